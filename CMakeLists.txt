@@ -1,0 +1,31 @@
+# The programs and the unit tests. The extension itself is built by the PGXS Makefile.
+cmake_minimum_required(VERSION 3.25)
+file(STRINGS pg_dag.control version_line REGEX "^default_version")
+string(REGEX MATCH "[0-9.]+" version "${version_line}")
+project(pg_dag VERSION ${version} LANGUAGES CXX)
+
+option(PG_DAG_TESTS "Build the unit tests" OFF)
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release)
+endif()
+set(CMAKE_CXX_FLAGS_RELEASE "-O2")
+add_compile_options(-Wall -Wextra)
+
+include(GNUInstallDirs)
+find_package(Boost 1.81 REQUIRED)
+
+file(GLOB core_sources CONFIGURE_DEPENDS src/core/*.cpp)
+add_library(dag_core STATIC ${core_sources})
+target_include_directories(dag_core PUBLIC src)
+target_link_libraries(dag_core PUBLIC Boost::headers)
+
+if(PG_DAG_TESTS)
+  enable_testing()
+  add_subdirectory(test/unit)
+endif()

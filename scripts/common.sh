@@ -1,0 +1,21 @@
+# shellcheck shell=bash
+# Sourced by the task scripts, which all run from the top of the tree.
+set -euo pipefail
+cd "$(dirname "${BASH_SOURCE[0]}")/.."
+
+# A task's own make runs must not inherit the flags of the make that started it.
+unset MAKEFLAGS MAKELEVEL MFLAGS
+
+# Debian's interpreter, which is the one that sees Debian's python3-* packages.
+export PYTHON=${PYTHON:-/usr/bin/python3}
+jobs=${JOBS:-$(nproc)}
+
+build_extension() {
+    make -s -j"$jobs" "$@"
+}
+
+# Arguments go to CMake's configure step.
+build_programs() {
+    cmake -B build --log-level=WARNING "$@" >/dev/null
+    cmake --build build -j"$jobs" -- -s
+}

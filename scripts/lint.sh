@@ -1,0 +1,37 @@
+#!/usr/bin/env bash
+# make lint: formatters, linters and type checkers over the whole tree. With file names as
+# arguments, only the file-by-file checks, on those files.
+# shellcheck source=scripts/common.sh
+source "$(dirname "$0")/common.sh"
+
+scripts/install-packages.sh extension programs test lint
+if (($#)); then
+    sources=("$@")
+else
+    mapfile -t sources < <(find .ci examples scripts src test -name node_modules -prune -o \
+        -type f -print | sort)
+fi
+
+# each PATTERN COMMAND...: runs the command on the sources whose names match.
+each() {
+    printf '%s\n' "${sources[@]}" | { grep -P "$1" || true; } | xargs -r "${@:2}"
+}
+
+echo "clang-format, shellcheck, flake8, mypy"
+each '\.[ch]pp$' clang-format --dry-run -Werror
+each '\.sh$|^\.ci/run$' shellcheck -x
+each '\.py$' "$PYTHON" -m flake8
+each '^(?!test/).*\.py$' "$PYTHON" -m mypy --strict
+
+echo "clang-tidy"
+cmake -B build --log-level=WARNING -DPG_DAG_TESTS=ON >/dev/null
+built_by_cmake='(src/(core|relay|cli)|test)/'
+each "^$built_by_cmake.*\.cpp$" -n1 -P"$jobs" clang-tidy --quiet -p build \
+    --extra-arg=-fno-caret-diagnostics
+each "^(?!$built_by_cmake).*\.cpp$" -P"$jobs" -I{} clang-tidy --quiet {} -- -std=c++20 -Isrc \
+    -fno-caret-diagnostics -isystem "$("${PG_CONFIG:-pg_config}" --includedir-server)"
+(($# == 0)) || exit 0
+
+echo "compiler warnings, plpgsql_check"
+build_extension WERROR=-Werror
+scripts/with-cluster.sh psql -XqAt -v ON_ERROR_STOP=1 -f scripts/check-plpgsql.sql

@@ -1,0 +1,9 @@
+#!/usr/bin/env bash
+# make test: installs what is missing, builds, and runs every suite in a throwaway cluster.
+# shellcheck source=scripts/common.sh
+source "$(dirname "$0")/common.sh"
+
+scripts/install-packages.sh extension programs test
+build_extension WERROR=-Werror
+build_programs -DPG_DAG_TESTS=ON -DCMAKE_COMPILE_WARNING_AS_ERROR=ON
+scripts/with-cluster.sh scripts/run-suites.sh

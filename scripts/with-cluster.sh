@@ -1,0 +1,16 @@
+#!/usr/bin/env bash
+# Runs a command against a throwaway cluster that has the pg_dag of this tree installed.
+# PG_DAG_SETTINGS holds extra lines for its postgresql.conf.
+# shellcheck source=scripts/common.sh
+source "$(dirname "$0")/common.sh"
+
+build_extension
+# The user's own connection settings must not redirect anything to their cluster.
+unset PGDATA PGHOSTADDR PGOPTIONS PGSERVICE PGSSLMODE PGTARGETSESSIONATTRS
+dir=$(mktemp -d /tmp/pg_dag.XXXXXX)
+trap 'scripts/cluster.sh stop "$dir" immediate 2>/dev/null || true; rm -rf "$dir"' EXIT
+
+scripts/cluster.sh create "$dir"
+echo "${PG_DAG_SETTINGS-fsync = off}" >>"$dir/data/postgresql.conf"
+scripts/cluster.sh start "$dir"
+PGHOST=$dir PGPORT=5432 PGUSER=postgres PGDATABASE=postgres "$@"

@@ -1,0 +1,19 @@
+// The engine's stated limits. docs/limits.md lists them for users.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+namespace dag::limits {
+
+// Keys, names and types are index columns, and a B-tree entry holds about 2,700 bytes.
+inline constexpr std::size_t key_bytes = 2000;
+inline constexpr std::size_t graph_name_bytes = 1000;
+inline constexpr std::size_t type_bytes = 200;
+inline constexpr std::size_t hash_bytes = 1000;
+
+// Node numbers are never reused, so this counts removed nodes too.
+inline constexpr std::uint32_t nodes = 50'000'000;
+inline constexpr std::uint32_t edges = 200'000'000;
+
+}  // namespace dag::limits

@@ -1,0 +1,1 @@
+SQL_PARTS += $(addprefix src/graph/,tables.sql)

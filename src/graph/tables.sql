@@ -1,0 +1,112 @@
+-- The engine's storage. The C++ code reads and writes these tables through the table and index
+-- access methods, by column position: schema.hpp mirrors this file.
+
+CREATE TYPE dag.validation_state AS ENUM ('clean', 'dirty', 'validating', 'failed');
+CREATE TYPE dag.interference AS ENUM ('none', 'soft', 'hard');
+
+CREATE SEQUENCE dag_private.graph_id AS integer;
+
+-- One header a graph. It is the graph's write lock, and every write updates it.
+CREATE TABLE dag_private.graph (
+    id integer PRIMARY KEY DEFAULT nextval('dag_private.graph_id'),
+    name text COLLATE "C" NOT NULL UNIQUE,
+    -- Node and edge ids are derived from it.
+    uid uuid NOT NULL DEFAULT gen_random_uuid(),
+    -- The function that alone may change the structure, or NULL if any may.
+    managed_by text,
+    item_id uuid,
+    revision integer,
+    -- Counts the writes that changed nodes, edges or hashes.
+    version bigint NOT NULL DEFAULT 0,
+    -- Random, and replaced by each structural write; 0 stands for the empty graph.
+    token bigint NOT NULL DEFAULT 0,
+    -- The span of structural steps that the change log holds.
+    log_start bigint NOT NULL DEFAULT 0,
+    log_end bigint NOT NULL DEFAULT 0,
+    next_number integer NOT NULL DEFAULT 0,
+    node_count integer NOT NULL DEFAULT 0,
+    edge_count integer NOT NULL DEFAULT 0,
+    unclean_count integer NOT NULL DEFAULT 0,
+    -- How many nodes a worker could claim, and a node number below which there is none.
+    ready_count integer NOT NULL DEFAULT 0,
+    ready_from integer NOT NULL DEFAULT 0,
+    created_at timestamptz NOT NULL DEFAULT now(),
+    updated_at timestamptz NOT NULL DEFAULT now(),
+    UNIQUE (item_id, revision)
+) WITH (fillfactor = 50);
+
+CREATE TABLE dag_private.node (
+    graph_id integer NOT NULL,
+    number integer NOT NULL,
+    created_at timestamptz NOT NULL,
+    key text COLLATE "C" NOT NULL,
+    type text NOT NULL,
+    properties_hash text,
+    output_hash text,
+    -- The input hash under which the node was last validated.
+    memo bytea,
+    metadata jsonb NOT NULL,
+    PRIMARY KEY (graph_id, number),
+    UNIQUE (graph_id, key)
+) WITH (fillfactor = 90);
+
+CREATE TABLE dag_private.edge (
+    graph_id integer NOT NULL,
+    source integer NOT NULL,
+    target integer NOT NULL,
+    type text COLLATE "C" NOT NULL,
+    metadata jsonb NOT NULL,
+    PRIMARY KEY (graph_id, target, source, type)
+);
+CREATE INDEX edge_by_source ON dag_private.edge (graph_id, source);
+
+CREATE TABLE dag_private.cross_edge (
+    source_graph integer NOT NULL,
+    source integer NOT NULL,
+    target_graph integer NOT NULL,
+    target integer NOT NULL,
+    id uuid NOT NULL,
+    relationship_id uuid,
+    type text COLLATE "C" NOT NULL,
+    metadata jsonb NOT NULL,
+    PRIMARY KEY (target_graph, target, source_graph, source)
+);
+CREATE INDEX cross_edge_by_source ON dag_private.cross_edge (source_graph, source);
+
+-- The states and times of last change of 512 consecutive nodes; see core/state_chunk.hpp.
+CREATE TABLE dag_private.state_chunk (
+    graph_id integer NOT NULL,
+    chunk integer NOT NULL,
+    states bytea NOT NULL,
+    PRIMARY KEY (graph_id, chunk)
+) WITH (fillfactor = 40);
+ALTER TABLE dag_private.state_chunk ALTER states SET STORAGE PLAIN;
+
+-- A node's latest claim. The packed state says whether the row still means anything: the token
+-- counts while the node is validating, the message while it is failed.
+CREATE TABLE dag_private.attempt (
+    graph_id integer NOT NULL,
+    number integer NOT NULL,
+    token uuid NOT NULL,
+    expires_at timestamptz NOT NULL,
+    worker text NOT NULL,
+    message text,
+    PRIMARY KEY (graph_id, number)
+);
+CREATE INDEX attempt_by_expiry ON dag_private.attempt (graph_id, expires_at);
+
+-- Recent structural steps, from which other connections patch their caches. Not dumped: without
+-- it a cache is rebuilt.
+CREATE TABLE dag_private.change (
+    graph_id integer NOT NULL,
+    position bigint NOT NULL,
+    token_before bigint NOT NULL,
+    token_after bigint NOT NULL,
+    steps bytea NOT NULL,
+    PRIMARY KEY (graph_id, position)
+);
+
+CALL dag_private.keep_in_dumps(
+    'dag_private.graph_id', 'dag_private.graph', 'dag_private.node', 'dag_private.edge',
+    'dag_private.cross_edge', 'dag_private.state_chunk', 'dag_private.attempt');
+

@@ -1,0 +1,40 @@
+\echo Use "CREATE EXTENSION pg_dag" to load this file. \quit
+
+-- Hashes, identifiers and JSON are defined over UTF-8. SQL_ASCII passes its bytes through.
+DO $$
+BEGIN
+    IF pg_catalog.getdatabaseencoding() NOT IN ('UTF8', 'SQL_ASCII') THEN
+        RAISE feature_not_supported USING
+            MESSAGE = pg_catalog.format('pg_dag does not support the database encoding %s',
+                                        pg_catalog.getdatabaseencoding()),
+            HINT = 'Create the database with ENCODING ''UTF8''.';
+    END IF;
+END
+$$;
+
+CREATE SCHEMA dag_private;
+COMMENT ON SCHEMA dag_private IS 'storage and helpers of pg_dag; not a public interface';
+
+-- Which access level may use which functions and views. Each feature lists its own.
+CREATE TABLE dag_private.access_rule (
+    object text PRIMARY KEY,  -- schema-qualified; covers every overload
+    level text NOT NULL CHECK (level IN ('public', 'viewer', 'editor', 'admin'))
+);
+
+CREATE PROCEDURE dag_private.allow(level text, VARIADIC objects text[])
+LANGUAGE sql AS $$
+    INSERT INTO dag_private.access_rule SELECT pg_catalog.unnest(objects), level
+$$;
+
+-- Makes pg_dump include the contents of tables and sequences.
+CREATE PROCEDURE dag_private.keep_in_dumps(VARIADIC relations regclass[])
+LANGUAGE plpgsql AS $$
+DECLARE
+    relation regclass;
+BEGIN
+    FOREACH relation IN ARRAY relations LOOP
+        PERFORM pg_catalog.pg_extension_config_dump(relation, '');
+    END LOOP;
+END
+$$;
+

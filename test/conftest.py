@@ -1,0 +1,45 @@
+"""Fixtures for the tests that scripts/with-cluster.sh runs against its throwaway cluster."""
+import os
+
+import hypothesis
+import pytest
+
+from support.database import CORPUS, Session, scratch_database
+
+hypothesis.settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+hypothesis.settings.load_profile("seeded")
+
+
+@pytest.fixture
+def dsn():
+    """A new database with the extension."""
+    if "PGHOST" not in os.environ:
+        pytest.exit("run the tests through scripts/with-cluster.sh")
+    with scratch_database() as new_dsn:
+        yield new_dsn
+
+
+@pytest.fixture
+def connect(dsn):
+    """Opens sessions on the test's database, and closes them afterwards."""
+    sessions = []
+
+    def open_session():
+        sessions.append(Session(dsn))
+        return sessions[-1]
+
+    yield open_session
+    for session in sessions:
+        session.close()
+
+
+@pytest.fixture
+def db(connect):
+    return connect()
+
+
+@pytest.fixture(scope="session")
+def corpus():
+    if not CORPUS.is_dir():
+        pytest.skip("PG_DAG_CORPUS does not name a folder of real inputs")
+    return CORPUS

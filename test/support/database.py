@@ -1,0 +1,106 @@
+"""Connections and private clusters for the end-to-end tests and the benchmarks."""
+import contextlib
+import os
+import pathlib
+import shutil
+import subprocess
+import tempfile
+import uuid
+
+import psycopg2
+import psycopg2.extensions
+import psycopg2.extras
+
+ROOT = pathlib.Path(__file__).resolve().parents[2]
+CORPUS = pathlib.Path(os.environ.get("PG_DAG_CORPUS", ROOT.parent / "shared" / "data"))
+
+psycopg2.extensions.register_adapter(dict, psycopg2.extras.Json)
+
+
+class Session:
+    """One autocommit connection; a test says BEGIN itself. A dict argument is sent as JSON."""
+
+    def __init__(self, dsn):
+        self.dsn = dsn
+        self.connection = psycopg2.connect(dsn)
+        self.connection.autocommit = True
+
+    def rows(self, sql, *arguments):
+        with self.connection.cursor() as cursor:
+            cursor.execute(sql, arguments or None)
+            return cursor.fetchall() if cursor.description else []
+
+    run = rows
+
+    def value(self, sql, *arguments):
+        [(value,)] = self.rows(sql, *arguments)
+        return value
+
+    def column(self, sql, *arguments):
+        return [value for (value,) in self.rows(sql, *arguments)]
+
+    def call(self, function, *arguments):
+        """The result of dag.FUNCTION(arguments)."""
+        return self.value(f"SELECT dag.{function}({', '.join(['%s'] * len(arguments))})",
+                          *arguments)
+
+    def error(self, sql, *arguments):
+        """The diagnostics (sqlstate, message_primary, ...) of a statement that must fail."""
+        try:
+            self.run(sql, *arguments)
+        except psycopg2.Error as error:
+            return error.diag
+        raise AssertionError(f"no error from {sql} {arguments}")
+
+    def close(self):
+        self.connection.close()
+
+
+@contextlib.contextmanager
+def scratch_database(server_dsn="", options="", extension=True):
+    """The DSN of a new database, by default on the cluster that PGHOST names."""
+    name = "test_" + uuid.uuid4().hex[:12]
+    dsn = f"{server_dsn} dbname={name}".strip()
+    with contextlib.closing(Session(f"{server_dsn} dbname=postgres")) as admin:
+        admin.run(f"CREATE DATABASE {name} {options}")
+        try:
+            if extension:
+                with contextlib.closing(Session(dsn)) as session:
+                    session.run("CREATE EXTENSION pg_dag")
+            yield dsn
+        finally:
+            admin.run(f"DROP DATABASE {name} WITH (FORCE)")
+
+
+class Cluster:
+    """A cluster of one's own, for tests that restart, kill or replicate it."""
+
+    def __init__(self):
+        self.folder = pathlib.Path(tempfile.mkdtemp(prefix="pg_dag.", dir="/tmp"))
+        self.dsn = f"host={self.folder} port=5432 user=postgres"
+
+    def control(self, verb, *arguments, check=True, cwd=ROOT):
+        """Runs a verb of scripts/cluster.sh."""
+        subprocess.run([ROOT / "scripts/cluster.sh", verb, self.folder, *arguments],
+                       cwd=cwd, check=check)
+
+    def configure(self, settings):
+        with open(self.folder / "data/postgresql.conf", "a") as conf:
+            conf.write(settings + "\n")
+
+    def destroy(self):
+        if (self.folder / "data/postmaster.pid").exists():
+            self.control("stop", "immediate", check=False)
+        shutil.rmtree(self.folder)
+
+
+@contextlib.contextmanager
+def private_cluster(settings=""):
+    cluster = Cluster()
+    try:
+        cluster.control("create")
+        cluster.configure(settings)
+        cluster.control("start")
+        yield cluster
+    finally:
+        cluster.destroy()
