@@ -5,7 +5,9 @@
 namespace dag {
 namespace {
 
-bool is_continuation(char byte) { return (static_cast<unsigned char>(byte) & 0xC0) == 0x80; }
+bool is_continuation(char byte) {
+    return (static_cast<unsigned char>(byte) & 0xC0) == 0x80;
+}
 
 bool is_hex_digit(char c) {
     return (c >= '0' && c <= '9') || (c >= 'a' && c <= 'f') || (c >= 'A' && c <= 'F');
@@ -23,7 +25,9 @@ std::string abbreviate(std::string_view text, std::size_t bytes) {
     return std::string(text.substr(0, bytes)) + "...";
 }
 
-std::string in_quotes(std::string_view name) { return '"' + abbreviate(name, 200) + '"'; }
+std::string in_quotes(std::string_view name) {
+    return '"' + abbreviate(name, 200) + '"';
+}
 
 bool same_hash(std::string_view left, std::string_view right) {
     return left == right || canonical_hash(left) == canonical_hash(right);
