@@ -10,6 +10,7 @@ unset MAKEFLAGS MAKELEVEL MFLAGS
 export PYTHON=${PYTHON:-/usr/bin/python3}
 jobs=${JOBS:-$(nproc)}
 
+# shellcheck disable=SC2120  # the arguments are optional
 build_extension() {
     make -s -j"$jobs" "$@"
 }

@@ -11,9 +11,11 @@ inline constexpr std::size_t key_bytes = 2000;
 inline constexpr std::size_t graph_name_bytes = 1000;
 inline constexpr std::size_t type_bytes = 200;
 inline constexpr std::size_t hash_bytes = 1000;
+// A longer failure message is cut, not refused: the failure must still be recorded.
+inline constexpr std::size_t message_bytes = 65536;
 
 // Node numbers are never reused, so this counts removed nodes too.
-inline constexpr std::uint32_t nodes = 50'000'000;
-inline constexpr std::uint32_t edges = 200'000'000;
+inline constexpr std::uint32_t nodes = 20'000'000;
+inline constexpr std::uint32_t edges = 50'000'000;
 
 }  // namespace dag::limits

@@ -14,6 +14,8 @@ CREATE TABLE dag_private.graph (
     uid uuid NOT NULL DEFAULT gen_random_uuid(),
     -- The function that alone may change the structure, or NULL if any may.
     managed_by text,
+    -- Whether hashes and validation are that function's alone too.
+    manages_states boolean NOT NULL DEFAULT false,
     item_id uuid,
     revision integer,
     -- Counts the writes that changed nodes, edges or hashes.

@@ -1,10 +1,53 @@
-// What PostgreSQL looks for when it loads the library.
-extern "C" {
-#include "postgres.h"
+// What PostgreSQL looks for when it loads the library, and the settings.
+#include <climits>
 
-#include "fmgr.h"
+#include "core/interrupts.hpp"
+#include "pg/server.hpp"
+
+#include "pg/backend.hpp"
+
+extern "C" {
+#include "miscadmin.h"
+#include "utils/guc.h"
+}
+
+namespace dag::pg {
+namespace {
+
+int cache_size_kb = 256 * 1024;
+// Read by the events' trigger, in SQL.
+bool notify = true;
+
+void check_for_interrupts() {
+    if (INTERRUPTS_PENDING_CONDITION()) {
+        guard([] { CHECK_FOR_INTERRUPTS(); });
+    }
+}
+
+}  // namespace
+
+std::size_t cache_size_bytes() {
+    return static_cast<std::size_t>(cache_size_kb) * 1024;
+}
+
+}  // namespace dag::pg
 
 #pragma GCC visibility push(default)
+extern "C" {
+
 PG_MODULE_MAGIC;
-#pragma GCC visibility pop
+
+void _PG_init() {
+    using namespace dag::pg;
+    DefineCustomIntVariable("pg_dag.cache_size",
+                            "Memory that a connection keeps for cached graphs.", nullptr,
+                            &cache_size_kb, cache_size_kb, 0, MAX_KILOBYTES, PGC_USERSET,
+                            GUC_UNIT_KB, nullptr, nullptr, nullptr);
+    DefineCustomBoolVariable("pg_dag.notify", "Sends a NOTIFY when an event is recorded.",
+                             "NOTIFY serializes commits. Without it, readers of events must poll.",
+                             &notify, notify, PGC_USERSET, 0, nullptr, nullptr, nullptr);
+    MarkGUCPrefixReserved("pg_dag");
+    dag::interrupt_hook = check_for_interrupts;
 }
+}
+#pragma GCC visibility pop

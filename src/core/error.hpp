@@ -1,0 +1,37 @@
+// The exception for errors that a user should read. The extension reports it with ereport.
+#pragma once
+
+#include <stdexcept>
+#include <string>
+#include <utility>
+
+namespace dag {
+
+namespace sqlstate {
+inline constexpr const char* cycle = "DG001";
+inline constexpr const char* stale_version = "DG003";
+inline constexpr const char* bad_argument = "22023";
+inline constexpr const char* bad_text = "22P02";
+inline constexpr const char* bad_binary = "22P03";
+inline constexpr const char* unknown_object = "42704";
+inline constexpr const char* duplicate_object = "42710";
+inline constexpr const char* past_limit = "54000";
+inline constexpr const char* wrong_state = "55000";
+inline constexpr const char* corrupted = "XX001";
+}  // namespace sqlstate
+
+class Error : public std::runtime_error {
+public:
+    Error(const char* sqlstate, const std::string& message, std::string detail = {},
+          std::string hint = {})
+        : std::runtime_error(message),
+          sqlstate(sqlstate),
+          detail(std::move(detail)),
+          hint(std::move(hint)) {}
+
+    const char* sqlstate;
+    std::string detail;
+    std::string hint;
+};
+
+}  // namespace dag

@@ -1,0 +1,36 @@
+#include "core/shortest_path.hpp"
+
+#include "core/text.hpp"
+
+namespace dag {
+namespace {
+
+constexpr std::size_t names_in_message = 20;
+constexpr std::size_t names_in_detail = 1000;
+
+// Past `most` names, the middle of the cycle is left out.
+std::string spell_cycle(const std::vector<std::string>& names, std::size_t most) {
+    std::string text;
+    for (std::size_t i = 0; i < names.size(); ++i) {
+        if (names.size() > most && i == most / 2) {
+            text += "... -> ";
+            i = names.size() - most / 2;
+        }
+        text += abbreviate(names[i], 200) + " -> ";
+    }
+    return text + abbreviate(names.front(), 200);
+}
+
+}  // namespace
+
+Error cycle_error(const std::string& culprit, const std::vector<std::string>& names) {
+    std::string detail;
+    if (names.size() > names_in_message) {
+        detail = "The cycle has " + std::to_string(names.size()) +
+                 " nodes: " + spell_cycle(names, names_in_detail);
+    }
+    return {sqlstate::cycle,
+            culprit + " would close a cycle: " + spell_cycle(names, names_in_message), detail};
+}
+
+}  // namespace dag

@@ -1,0 +1,40 @@
+// A whole graph in memory, on its way into the tables.
+#pragma once
+
+#include <boost/unordered/unordered_flat_map.hpp>
+#include <optional>
+#include <vector>
+
+#include "graph/graph.hpp"
+#include "graph/records.hpp"
+
+namespace dag::graph {
+
+struct DraftCrossEdge {
+    NodeRef source;
+    Node target;
+    CrossEdgeFields fields;
+};
+
+// Nodes are numbered by their place in `nodes`. The draft refers to its text and does not own it.
+struct Draft {
+    // Returns the node's number, and whether its key is new; if not, nothing is added.
+    std::pair<Node, bool> add_node(const NodeFields& node);
+    std::optional<Node> find(std::string_view key) const;
+
+    // Puts `order` in topological order and returns nothing, or returns the nodes of a cycle, each
+    // with an edge to the next and the last to the first.
+    std::vector<Node> sort();
+    std::vector<std::string> keys_of(const std::vector<Node>& numbers) const;
+
+    std::vector<NodeFields> nodes;
+    std::vector<EdgeFields> edges;  // of repeated ones, the first counts
+    // Without a list, the graph's cross edges stay as they are.
+    std::optional<std::vector<DraftCrossEdge>> cross_edges;
+    std::vector<Node> order;
+
+private:
+    boost::unordered_flat_map<std::string_view, Node> numbers_;
+};
+
+}  // namespace dag::graph

@@ -1,0 +1,93 @@
+-- A graph as a sync payload, as DOT and as Mermaid.
+
+CREATE FUNCTION dag.export(graph text) RETURNS jsonb
+LANGUAGE sql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
+    SELECT jsonb_build_object(
+        'nodes', coalesce((
+            SELECT jsonb_agg(jsonb_build_object(
+                'key', key, 'type', type, 'properties_hash', properties_hash, 'metadata', metadata)
+                ORDER BY key)
+            FROM dag_private.node WHERE graph_id = header.id), '[]'),
+        'edges', coalesce((
+            SELECT jsonb_agg(jsonb_build_object(
+                'source', source_key, 'target', target_key, 'type', edge_type, 'metadata', metadata)
+                ORDER BY source_key, target_key, edge_type)
+            FROM dag.edges WHERE edges.graph = $1), '[]'))
+        || coalesce((
+            SELECT jsonb_build_object('cross_edges', jsonb_agg(jsonb_build_object(
+                'source_graph', source_graph, 'source', source_key, 'target', target_key,
+                'type', edge_type, 'relationship_id', relationship_id, 'metadata', metadata)
+                ORDER BY source_graph, source_key, target_key))
+            FROM dag.cross_edges WHERE target_graph = $1 HAVING count(*) > 0), '{}')
+    FROM dag_private.require_graph($1) AS header
+$$;
+COMMENT ON FUNCTION dag.export IS 'a graph as a payload that sync accepts';
+
+-- In a DOT label, backslashes start escapes and ampersands start entities.
+CREATE FUNCTION dag_private.dot_string(value text) RETURNS text
+LANGUAGE sql IMMUTABLE
+RETURN '"' || replace(replace(replace(replace(replace(
+    value, E'\\', E'\\\\'), '"', E'\\"'), '&', '&amp;'), E'\n', E'\\n'), E'\r', E'\\r') || '"';
+
+CREATE FUNCTION dag.to_dot(graph text) RETURNS text
+LANGUAGE sql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
+    SELECT concat(
+        'digraph ', dag_private.dot_string(header.name), E' {\n',
+        (SELECT string_agg(concat(
+                    '  ', dag_private.dot_string(node_key),
+                    CASE validation_state
+                        WHEN 'dirty' THEN ' [style="filled,dashed", fillcolor=gold]'
+                        WHEN 'validating' THEN ' [style="filled,dotted", fillcolor=lightblue]'
+                        WHEN 'failed' THEN ' [style="filled,bold", fillcolor=salmon]'
+                    END, E';\n'), '' ORDER BY node_key)
+         FROM dag.nodes WHERE nodes.graph = $1),
+        (SELECT string_agg(concat(
+                    '  ', dag_private.dot_string(source_key),
+                    ' -> ', dag_private.dot_string(target_key),
+                    ' [label=' || dag_private.dot_string(nullif(edge_type, 'depends_on')) || ']',
+                    E';\n'), '' ORDER BY source_key, target_key, edge_type)
+         FROM dag.edges WHERE edges.graph = $1),
+        E'}\n')
+    FROM dag_private.require_graph($1) AS header
+$$;
+COMMENT ON FUNCTION dag.to_dot IS 'a graph in the DOT language of Graphviz';
+
+-- Mermaid reads HTML, Markdown and directives in labels, so all ASCII that could start one of
+-- them is written as a character code.
+CREATE FUNCTION dag_private.mermaid_string(value text) RETURNS text
+LANGUAGE sql IMMUTABLE STRICT
+RETURN '"' || CASE WHEN value !~ '[\x01-\x1f"#$%&*:;<>\\`]' THEN value ELSE (
+    SELECT string_agg(CASE WHEN letter ~ '[\x01-\x1f"#$%&*:;<>\\`]' THEN '#' || ascii(letter) || ';'
+                           ELSE letter END, '' ORDER BY place)
+    FROM string_to_table(value, NULL) WITH ORDINALITY AS spelled (letter, place)) END || '"';
+
+CREATE FUNCTION dag.to_mermaid(graph text) RETURNS text
+LANGUAGE sql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
+    WITH named AS (
+        SELECT 'n' || row_number() OVER (ORDER BY node_key) AS id, node_key, validation_state
+        FROM dag.nodes WHERE nodes.graph = $1)
+    SELECT concat(
+        E'flowchart TD\n',
+        (SELECT string_agg(concat('  ', id, '[', dag_private.mermaid_string(node_key), ']',
+                                  ':::' || nullif(validation_state, 'clean'), E'\n'),
+                           '' ORDER BY node_key)
+         FROM named),
+        (SELECT string_agg(concat(
+                    '  ', source.id, ' -->',
+                    '|' || dag_private.mermaid_string(nullif(edge_type, 'depends_on')) || '|',
+                    ' ', target.id, E'\n'), '' ORDER BY source_key, target_key, edge_type)
+         FROM dag.edges
+         JOIN named AS source ON source.node_key = source_key
+         JOIN named AS target ON target.node_key = target_key
+         WHERE edges.graph = $1),
+        CASE WHEN header.unclean_count > 0 THEN
+            E'  classDef dirty fill:gold,stroke-dasharray:6\n'
+            '  classDef validating fill:lightblue,stroke-dasharray:2\n'
+            '  classDef failed fill:salmon,stroke-width:3px\n'
+        END)
+    FROM dag_private.require_graph($1) AS header
+$$;
+COMMENT ON FUNCTION dag.to_mermaid IS 'a graph as a Mermaid flowchart';
+
+CALL dag_private.allow('viewer', 'dag.export', 'dag.to_dot', 'dag.to_mermaid');
+

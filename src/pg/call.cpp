@@ -1,0 +1,97 @@
+#include "pg/call.hpp"
+
+#include <memory>
+#include <string>
+
+#include "core/error.hpp"
+
+#include "pg/backend.hpp"
+
+extern "C" {
+#include "funcapi.h"
+#include "lib/stringinfo.h"
+#include "libpq/pqformat.h"
+#include "miscadmin.h"
+#include "utils/fmgrprotos.h"
+#include "utils/timestamp.h"
+}
+
+namespace dag::pg {
+
+const void* function_info() {
+    static const Pg_finfo_record version_1{1};
+    return &version_1;
+}
+
+void Call::require(std::initializer_list<std::string_view> names) const {
+    int argument = 0;
+    for (const std::string_view name : names) {
+        if (is_null(argument++) && !name.empty()) {
+            throw Error(sqlstate::bad_argument, std::string(name) + " must not be null");
+        }
+    }
+}
+
+std::vector<std::string_view> Call::texts(int argument, std::string_view name) const {
+    std::vector<std::string_view> texts;
+    for (const OptionalText& element : text_array(argument)) {
+        if (!element) {
+            throw Error(
+                sqlstate::bad_argument,
+                std::string(name) + '[' + std::to_string(texts.size() + 1) + "] must not be null");
+        }
+        texts.push_back(*element);
+    }
+    return texts;
+}
+
+Timestamp Call::add_interval(Timestamp time, int argument) const {
+    const Datum interval = datum(argument);
+    return Timestamp{guard([&] {
+        return DatumGetTimestampTz(
+            DirectFunctionCall2(timestamptz_pl_interval,
+                                TimestampTzGetDatum(static_cast<TimestampTz>(time)), interval));
+    })};
+}
+
+std::string_view Call::receive(int argument) const {
+    auto* message = reinterpret_cast<StringInfo>(datum(argument));
+    const int size = message->len - message->cursor;
+    return {guard([&] { return pq_getmsgbytes(message, size); }), static_cast<std::size_t>(size)};
+}
+
+void Call::give(const Value& value) {
+    info_->isnull = value.null;
+    result_ = guard([&] { return to_datum(value); });
+}
+
+void Call::give_cstring(std::string_view text) {
+    result_ = guard([&] { return CStringGetDatum(pnstrdup(text.data(), text.size())); });
+}
+
+void Call::give_rows(std::size_t count, FunctionRef<void(std::size_t, std::span<Value>)> fill) {
+    guard([&] { InitMaterializedSRF(info_, MAT_SRF_USE_EXPECTED_DESC); });
+    const auto* result = reinterpret_cast<ReturnSetInfo*>(info_->resultinfo);
+    const int width = result->setDesc->natts;
+    std::vector<Value> values(width);
+    std::vector<Datum> datums(width);
+    const auto nulls = std::make_unique<bool[]>(width);
+
+    ScratchMemory scratch;
+    guard([&] {
+        for (std::size_t row = 0; row < count; ++row) {
+            if (row % 64 == 0) {
+                CHECK_FOR_INTERRUPTS();
+                scratch.reset();
+            }
+            fill(row, values);
+            for (int column = 0; column < width; ++column) {
+                datums[column] = to_datum(values[column]);
+                nulls[column] = values[column].null;
+            }
+            tuplestore_putvalues(result->setResult, result->setDesc, datums.data(), nulls.get());
+        }
+    });
+}
+
+}  // namespace dag::pg

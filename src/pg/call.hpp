@@ -1,0 +1,66 @@
+// SQL-callable functions in C++.
+//
+//     PG_DAG_FUNCTION(dag_twice) {
+//         call.require({"n"});
+//         call.give(2 * call.int4(0));
+//     }
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <string_view>
+
+#include "core/function_ref.hpp"
+#include "pg/value.hpp"
+
+struct FunctionCallInfoBaseData;
+
+namespace dag::pg {
+
+// The arguments, as a row, and the place for the result. Without one the function returns void.
+class Call : public Row {
+public:
+    Call(FunctionCallInfoBaseData* info, const std::uintptr_t* datums, const bool* nulls)
+        : Row(datums, nulls), info_(info) {}
+
+    // Refuses a NULL in any of the leading arguments, which have these names; an empty name
+    // allows one.
+    void require(std::initializer_list<std::string_view> names) const;
+    // A text[] argument without NULL elements.
+    std::vector<std::string_view> texts(int argument, std::string_view name) const;
+    Timestamp add_interval(Timestamp time, int argument) const;
+    // The unread bytes of a receive function's message.
+    std::string_view receive(int argument) const;
+
+    void give(const Value& value);
+    void give_cstring(std::string_view text);
+    // For a set-returning function: `fill` sets the columns of each row in turn.
+    void give_rows(std::size_t count, FunctionRef<void(std::size_t, std::span<Value>)> fill);
+
+    std::uintptr_t result() const { return result_; }
+
+private:
+    FunctionCallInfoBaseData* info_;
+    std::uintptr_t result_ = 0;
+};
+
+// The entry guard: runs `body` and reports whatever it throws with ereport.
+std::uintptr_t enter(FunctionCallInfoBaseData* info, void (*body)(Call&));
+
+// What PG_FUNCTION_INFO_V1 would return.
+const void* function_info();
+
+}  // namespace dag::pg
+
+#define PG_DAG_EXPORT extern "C" __attribute__((visibility("default")))
+
+// Defines the C symbol `name`. The block that follows is its body, with `call` in scope.
+#define PG_DAG_FUNCTION(name)                                           \
+    static void name##_body(::dag::pg::Call& call);                     \
+    PG_DAG_EXPORT const void* pg_finfo_##name() {                       \
+        return ::dag::pg::function_info();                              \
+    }                                                                   \
+    PG_DAG_EXPORT std::uintptr_t name(FunctionCallInfoBaseData* info) { \
+        return ::dag::pg::enter(info, name##_body);                     \
+    }                                                                   \
+    static void name##_body(::dag::pg::Call& call)

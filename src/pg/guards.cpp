@@ -1,0 +1,133 @@
+// The two guards of the C++ boundary: no longjmp crosses a destructor, and no exception enters C.
+#include <array>
+#include <cstring>
+#include <new>
+#include <stdexcept>
+
+#include "core/error.hpp"
+#include "pg/call.hpp"
+
+#include "pg/backend.hpp"
+
+namespace dag::pg {
+namespace {
+
+// A C++ exception, copied to where it needs no destructor.
+struct Failure {
+    ErrorData* server_error = nullptr;
+    int code = ERRCODE_INTERNAL_ERROR;
+    const char* message = "unknown C++ exception";
+    const char* detail = nullptr;
+    const char* hint = nullptr;
+};
+
+// Cannot ereport, as it runs inside a catch block.
+const char* copy_text(std::string_view text) {
+    if (text.empty() || text.size() >= MaxAllocSize) {
+        return nullptr;
+    }
+    auto* copy =
+        static_cast<char*>(palloc_extended(text.size() + 1, MCXT_ALLOC_NO_OOM | MCXT_ALLOC_ZERO));
+    return copy == nullptr ? "out of memory"
+                           : static_cast<char*>(std::memcpy(copy, text.data(), text.size()));
+}
+
+Failure current_failure() noexcept {
+    try {
+        throw;
+    } catch (const ServerError& error) {
+        return {.server_error = error.data};
+    } catch (const Error& error) {
+        const char* s = error.sqlstate;
+        return {.code = MAKE_SQLSTATE(s[0], s[1], s[2], s[3], s[4]),
+                .message = copy_text(error.what()),
+                .detail = copy_text(error.detail),
+                .hint = copy_text(error.hint)};
+    } catch (const std::bad_alloc&) {
+        return {.code = ERRCODE_OUT_OF_MEMORY, .message = "out of memory"};
+    } catch (const std::exception& error) {
+        return {.message = copy_text(error.what())};
+    } catch (...) {
+        return {};
+    }
+}
+
+[[noreturn]] void report(const Failure& failure) {
+    if (failure.server_error != nullptr) {
+        ReThrowError(failure.server_error);
+    }
+    ereport(ERROR, errcode(failure.code), errmsg_internal("%s", failure.message),
+            failure.detail != nullptr ? errdetail_internal("%s", failure.detail) : 0,
+            failure.hint != nullptr ? errhint("%s", failure.hint) : 0);
+    pg_unreachable();
+}
+
+}  // namespace
+
+std::uintptr_t enter(FunctionCallInfo info, void (*body)(Call&)) {
+    std::array<Datum, FUNC_MAX_ARGS> datums;
+    std::array<bool, FUNC_MAX_ARGS> nulls;
+    for (int i = 0; i < info->nargs; ++i) {
+        datums[i] = info->args[i].value;
+        nulls[i] = info->args[i].isnull;
+    }
+
+    Failure failure;
+    try {
+        Call call(info, datums.data(), nulls.data());
+        body(call);
+        return call.result();
+    } catch (...) {
+        failure = current_failure();
+    }
+    report(failure);
+}
+
+void run_guarded(FunctionRef<void()> body) {
+    MemoryContext const context = CurrentMemoryContext;
+    std::exception_ptr thrown;
+    ErrorData* volatile error = nullptr;
+
+    PG_TRY();
+    {
+        // An exception must not skip PG_END_TRY, which restores the server's handler.
+        try {
+            body();
+        } catch (...) {
+            thrown = std::current_exception();
+        }
+    }
+    PG_CATCH();
+    {
+        // Unwinding may delete the current context; this one lasts until the abort.
+        MemoryContextSwitchTo(CurTransactionContext);
+        error = CopyErrorData();
+        FlushErrorState();
+        MemoryContextSwitchTo(context);
+    }
+    PG_END_TRY();
+
+    if (error != nullptr) {
+        throw ServerError{error};
+    }
+    if (thrown) {
+        std::rethrow_exception(thrown);
+    }
+}
+
+ScratchMemory::ScratchMemory()
+    : scratch_(guard([] {
+          return AllocSetContextCreate(CurrentMemoryContext, "pg_dag scratch",
+                                       ALLOCSET_DEFAULT_SIZES);
+      })),
+      outer_(MemoryContextSwitchTo(scratch_)) {}
+
+ScratchMemory::~ScratchMemory() {
+    MemoryContextSwitchTo(outer_);
+    // After an error, server objects that the abort will clean up may still live in it.
+    if (std::uncaught_exceptions() == 0) {
+        MemoryContextDelete(scratch_);
+    }
+}
+
+}  // namespace dag::pg

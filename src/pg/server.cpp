@@ -1,0 +1,78 @@
+#include "pg/server.hpp"
+
+#include <algorithm>
+#include <boost/uuid/string_generator.hpp>
+
+#include "pg/backend.hpp"
+
+extern "C" {
+#include "access/xact.h"
+#include "common/cryptohash.h"
+#include "utils/timestamp.h"
+}
+
+namespace dag::pg {
+namespace {
+
+void fill_randomly(void* bytes, std::size_t count) {
+    guard([&] {
+        if (!pg_strong_random(bytes, count)) {
+            ereport(ERROR, errcode(ERRCODE_INTERNAL_ERROR),
+                    errmsg("could not generate random values"));
+        }
+    });
+}
+
+}  // namespace
+
+Sha256 sha256(std::string_view bytes) {
+    Sha256 digest;
+    guard([&] {
+        pg_cryptohash_ctx* hash = pg_cryptohash_create(PG_SHA256);
+        if (pg_cryptohash_init(hash) < 0 ||
+            pg_cryptohash_update(hash, reinterpret_cast<const uint8*>(bytes.data()), bytes.size()) <
+                0 ||
+            pg_cryptohash_final(hash, reinterpret_cast<uint8*>(digest.data()), digest.size()) < 0) {
+            elog(ERROR, "could not compute SHA-256: %s", pg_cryptohash_error(hash));
+        }
+        pg_cryptohash_free(hash);
+    });
+    return digest;
+}
+
+std::int64_t random_int8() {
+    std::int64_t value = 0;
+    fill_randomly(&value, sizeof(value));
+    return value;
+}
+
+Uuid random_uuid() {
+    Uuid uuid;
+    fill_randomly(uuid.data(), uuid.size());
+    // Version 4, variant 1.
+    uuid[6] = static_cast<char>((uuid[6] & 0x0F) | 0x40);
+    uuid[8] = static_cast<char>((uuid[8] & 0x3F) | 0x80);
+    return uuid;
+}
+
+std::optional<Uuid> parse_uuid(std::string_view text) {
+    try {
+        const boost::uuids::uuid parsed =
+            boost::uuids::string_generator()(text.begin(), text.end());
+        Uuid uuid;
+        std::copy(parsed.begin(), parsed.end(), uuid.begin());
+        return uuid;
+    } catch (const std::runtime_error&) {
+        return std::nullopt;
+    }
+}
+
+Timestamp transaction_time() {
+    return Timestamp{GetCurrentTransactionStartTimestamp()};
+}
+
+Timestamp clock_time() {
+    return Timestamp{GetCurrentTimestamp()};
+}
+
+}  // namespace dag::pg

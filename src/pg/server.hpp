@@ -1,0 +1,27 @@
+// Small services of the server.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <string_view>
+
+#include "pg/value.hpp"
+
+namespace dag::pg {
+
+using Sha256 = std::array<char, 32>;
+
+Sha256 sha256(std::string_view bytes);
+
+std::int64_t random_int8();
+Uuid random_uuid();
+std::optional<Uuid> parse_uuid(std::string_view text);
+
+// now() and clock_timestamp().
+Timestamp transaction_time();
+Timestamp clock_time();
+
+// The setting pg_dag.cache_size.
+std::size_t cache_size_bytes();
+
+}  // namespace dag::pg

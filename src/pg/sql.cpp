@@ -1,0 +1,134 @@
+#include "pg/sql.hpp"
+
+#include <array>
+#include <stdexcept>
+#include <vector>
+
+#include "pg/backend.hpp"
+
+extern "C" {
+#include "access/htup_details.h"
+#include "catalog/namespace.h"
+#include "catalog/pg_namespace.h"
+#include "executor/spi.h"
+#include "miscadmin.h"
+#include "utils/guc.h"
+#include "utils/syscache.h"
+}
+
+namespace dag::pg {
+namespace {
+
+constexpr std::size_t max_values = 32;
+
+void check_spi(int status) {
+    if (status < 0) {
+        elog(ERROR, "SPI failed: %s", SPI_result_code_string(status));
+    }
+}
+
+Oid extension_owner() {
+    HeapTuple schema = SearchSysCache1(NAMESPACEOID, get_namespace_oid("dag_private", false));
+    if (!HeapTupleIsValid(schema)) {
+        elog(ERROR, "cache lookup failed for schema dag_private");
+    }
+    const Oid owner = reinterpret_cast<Form_pg_namespace>(GETSTRUCT(schema))->nspowner;
+    ReleaseSysCache(schema);
+    return owner;
+}
+
+// What SECURITY DEFINER with SET search_path does. An abort undoes it, as it does there.
+template <class Body>
+void as_extension_owner(const Body& body) {
+    Oid caller = InvalidOid;
+    int security_context = 0;
+    GetUserIdAndSecContext(&caller, &security_context);
+    SetUserIdAndSecContext(extension_owner(), security_context | SECURITY_LOCAL_USERID_CHANGE);
+    const int nest_level = NewGUCNestLevel();
+    set_config_option("search_path", "pg_catalog, pg_temp", PGC_USERSET, PGC_S_SESSION,
+                      GUC_ACTION_SAVE, true, 0, false);
+    body();
+    AtEOXact_GUC(true, nest_level);
+    SetUserIdAndSecContext(caller, security_context);
+}
+
+}  // namespace
+
+std::uint64_t Statement::run(std::initializer_list<Value> parameters) {
+    return run(parameters, [](const Row&) {});
+}
+
+std::uint64_t Statement::run(std::initializer_list<Value> parameters,
+                             FunctionRef<void(const Row&)> visit) {
+    return guard([&] {
+        check_spi(SPI_connect());
+        std::array<Datum, max_values> datums{};
+        std::array<Oid, max_values> types{};
+        std::array<char, max_values> null_flags{};
+        int count = 0;
+        for (const Value& parameter : parameters) {
+            types.at(count) = type_of(parameter);
+            datums[count] = to_datum(parameter);
+            null_flags[count++] = parameter.null ? 'n' : ' ';
+        }
+
+        as_extension_owner([&] {
+            if (plan_ == nullptr) {
+                SPIPlanPtr plan = SPI_prepare(sql_, count, types.data());
+                check_spi(plan == nullptr ? SPI_result : SPI_keepplan(plan));
+                plan_ = plan;
+            }
+            check_spi(
+                SPI_execute_plan(plan_, datums.data(), null_flags.data(), mode_ == Mode::reads, 0));
+        });
+
+        const std::uint64_t processed = SPI_processed;
+        const SPITupleTable* rows = SPI_tuptable;
+        if (rows != nullptr && rows->tupdesc->natts > static_cast<int>(max_values)) {
+            elog(ERROR, "too many columns");
+        }
+        for (std::uint64_t row = 0; rows != nullptr && row < rows->numvals; ++row) {
+            CHECK_FOR_INTERRUPTS();
+            std::array<bool, max_values> nulls;
+            heap_deform_tuple(rows->vals[row], rows->tupdesc, datums.data(), nulls.data());
+            visit(Row(datums.data(), nulls.data()));
+        }
+        check_spi(SPI_finish());
+        return processed;
+    });
+}
+
+void run_callers_query(std::string_view query, int column_count,
+                       FunctionRef<void(std::span<const OptionalText>)> visit) {
+    std::vector<OptionalText> columns(column_count);
+    guard([&] {
+        check_spi(SPI_connect());
+        const SPIParseOpenOptions options{};
+        Portal cursor =
+            SPI_cursor_parse_open(nullptr, pnstrdup(query.data(), query.size()), &options);
+        if (cursor->tupDesc->natts != column_count) {
+            ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+                    errmsg("query must return %d columns, not %d", column_count,
+                           cursor->tupDesc->natts));
+        }
+        for (SPI_cursor_fetch(cursor, true, 4096); SPI_processed > 0;
+             SPI_cursor_fetch(cursor, true, 4096)) {
+            // The texts go with the batch.
+            SPITupleTable* batch = SPI_tuptable;
+            MemoryContext const outer = MemoryContextSwitchTo(batch->tuptabcxt);
+            for (std::uint64_t row = 0; row < batch->numvals; ++row) {
+                for (int column = 0; column < column_count; ++column) {
+                    const char* text = SPI_getvalue(batch->vals[row], batch->tupdesc, column + 1);
+                    columns[column] = text == nullptr ? OptionalText() : OptionalText(text);
+                }
+                visit(columns);
+            }
+            MemoryContextSwitchTo(outer);
+            SPI_freetuptable(batch);
+        }
+        SPI_cursor_close(cursor);
+        check_spi(SPI_finish());
+    });
+}
+
+}  // namespace dag::pg

@@ -1,0 +1,85 @@
+// Direct access to the tables of dag_private, in the manner of the server's own catalog code.
+//
+// It reads under the active snapshot and writes WAL-logged rows and all their index entries. It
+// checks no privileges, which are those of the SQL function that was called, and fires no
+// triggers or constraints other than uniqueness.
+#pragma once
+
+#include <cstdint>
+#include <initializer_list>
+#include <memory>
+#include <optional>
+
+#include "core/function_ref.hpp"
+#include "pg/value.hpp"
+
+namespace dag::pg {
+
+// The physical place of one version of a row. It is good until the row is next written.
+struct RowId {
+    std::uint32_t block = 0;
+    std::uint16_t offset = 0;
+};
+
+// The rows whose leading index columns are `equal`, and whose next column is in the range.
+struct IndexRange {
+    const char* index;
+    std::initializer_list<Value> equal;
+    Value from{};   // inclusive; NULL for no bound
+    Value below{};  // exclusive
+};
+
+struct Assignment {
+    int column;
+    Value value;
+};
+
+// Opened on first use. An object lives within one call.
+class Table {
+public:
+    Table(const char* name, int column_count);
+    ~Table() noexcept(false);
+
+    // In index order. `visit` may not write to this table.
+    void scan(const IndexRange& range, FunctionRef<void(const Row&, RowId)> visit);
+    void scan_while(const IndexRange& range, FunctionRef<bool(const Row&, RowId)> visit);
+    // Visits the one row of a unique key, and returns whether there is one.
+    bool find(const IndexRange& key, FunctionRef<void(const Row&, RowId)> visit);
+
+    // Writes need a WriteScope.
+    void insert(std::initializer_list<Value> columns);
+    // No column of a unique index may change.
+    void update(RowId row, std::initializer_list<Assignment> assignments);
+    void remove(RowId row);
+    // Locks a row against updates, waiting if need be. If another transaction has replaced this
+    // version, nothing is locked: returns false under READ COMMITTED, and otherwise raises 40001.
+    bool lock(RowId row);
+
+private:
+    struct Open;
+
+    Open& for_reading();
+    Open& for_writing();
+    void run_scan(const IndexRange& range, bool backward,
+                  FunctionRef<bool(const Row&, RowId)> visit);
+
+    const char* name_;
+    int column_count_;
+    std::unique_ptr<Open> open_;
+};
+
+// Refuses to start in a read-only transaction. While it lives, reads use a snapshot of its own,
+// which like that of a volatile function sees all that the transaction has done so far.
+class WriteScope {
+public:
+    WriteScope();
+    WriteScope(const WriteScope&) = delete;
+    ~WriteScope() noexcept(false);
+
+    // Makes this scope's writes visible to its reads.
+    void see_own_writes();
+    // That, and under READ COMMITTED also what others have committed since.
+    void take_new_snapshot();
+};
+
+}  // namespace dag::pg

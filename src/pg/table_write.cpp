@@ -1,0 +1,195 @@
+// Writing and locking the rows of a Table.
+#include <algorithm>
+#include <stdexcept>
+
+#include "pg/open_table.hpp"
+
+extern "C" {
+#include "access/xact.h"
+#include "catalog/index.h"
+#include "executor/executor.h"
+#include "miscadmin.h"
+#include "storage/lmgr.h"
+#include "tcop/utility.h"
+}
+
+namespace dag::pg {
+namespace {
+
+ItemPointerData pointer_to(RowId row) {
+    ItemPointerData pointer;
+    ItemPointerSet(&pointer, row.block, row.offset);
+    return pointer;
+}
+
+void assign(TupleTableSlot* slot, int column, const Value& value) {
+    slot->tts_values[column] = to_datum(value);
+    slot->tts_isnull[column] = value.null;
+}
+
+// ExecInsertIndexTuples(), but an update skips the uniqueness check: its key is unchanged, and the
+// check would visit every earlier version of the row.
+void insert_index_entries(ResultRelInfo* target, EState* executor, TupleTableSlot* row,
+                          bool is_update) {
+    ExprContext* expressions = GetPerTupleExprContext(executor);
+    expressions->ecxt_scantuple = row;
+    for (int i = 0; i < target->ri_NumIndices; ++i) {
+        IndexInfo* info = target->ri_IndexRelationInfo[i];
+        if (info->ii_Predicate != NIL && info->ii_PredicateState == nullptr) {
+            info->ii_PredicateState = ExecPrepareQual(info->ii_Predicate, executor);
+        }
+        if (!info->ii_ReadyForInserts || !ExecQual(info->ii_PredicateState, expressions)) {
+            continue;
+        }
+        Datum values[INDEX_MAX_KEYS];
+        bool nulls[INDEX_MAX_KEYS];
+        FormIndexDatum(info, row, executor, values, nulls);
+        index_insert(
+            target->ri_IndexRelationDescs[i], values, nulls, &row->tts_tid, target->ri_RelationDesc,
+            info->ii_Unique && !is_update ? UNIQUE_CHECK_YES : UNIQUE_CHECK_NO, is_update, info);
+    }
+}
+
+// Runs one row's write in memory that is freed afterwards.
+template <class Body>
+void write_row(EState* executor, const Body& body) {
+    guard([&] {
+        CHECK_FOR_INTERRUPTS();
+        MemoryContext const outer = MemoryContextSwitchTo(GetPerTupleMemoryContext(executor));
+        body();
+        MemoryContextSwitchTo(outer);
+        ResetPerTupleExprContext(executor);
+    });
+}
+
+}  // namespace
+
+Table::Open& Table::for_writing() {
+    Open& open = for_reading();
+    if (open.executor == nullptr) {
+        guard([&] {
+            LockRelationOid(RelationGetRelid(open.relation), RowExclusiveLock);
+            MemoryContext const outer = MemoryContextSwitchTo(open.memory);
+            open.executor = CreateExecutorState();
+            MemoryContextSwitchTo(open.executor->es_query_cxt);
+            open.target = makeNode(ResultRelInfo);
+            InitResultRelInfo(open.target, open.relation, 0, nullptr, 0);
+            ExecOpenIndices(open.target, false);
+            open.old_row = table_slot_create(open.relation, &open.executor->es_tupleTable);
+            open.new_row = table_slot_create(open.relation, &open.executor->es_tupleTable);
+            MemoryContextSwitchTo(outer);
+        });
+    }
+    return open;
+}
+
+void Table::insert(std::initializer_list<Value> columns) {
+    if (static_cast<int>(columns.size()) != column_count_) {
+        throw std::logic_error(std::string("wrong number of columns for ") + name_);
+    }
+    Open& open = for_writing();
+    write_row(open.executor, [&] {
+        ExecClearTuple(open.new_row);
+        int column = 0;
+        for (const Value& value : columns) {
+            assign(open.new_row, column++, value);
+        }
+        ExecStoreVirtualTuple(open.new_row);
+        simple_table_tuple_insert(open.relation, open.new_row);
+        insert_index_entries(open.target, open.executor, open.new_row, false);
+    });
+}
+
+void Table::update(RowId row, std::initializer_list<Assignment> assignments) {
+    Open& open = for_writing();
+    write_row(open.executor, [&] {
+        ItemPointerData pointer = pointer_to(row);
+        if (!table_tuple_fetch_row_version(open.relation, &pointer, SnapshotAny, open.old_row)) {
+            elog(ERROR, "failed to fetch a row of \"dag_private.%s\" for update", name_);
+        }
+        slot_getallattrs(open.old_row);
+        ExecClearTuple(open.new_row);
+        std::copy_n(open.old_row->tts_values, column_count_, open.new_row->tts_values);
+        std::copy_n(open.old_row->tts_isnull, column_count_, open.new_row->tts_isnull);
+        for (const Assignment& assignment : assignments) {
+            assign(open.new_row, assignment.column, assignment.value);
+        }
+        ExecStoreVirtualTuple(open.new_row);
+        ExecMaterializeSlot(open.new_row);
+        ExecClearTuple(open.old_row);
+
+#if PG_VERSION_NUM >= 160000
+        TU_UpdateIndexes needs_entries = TU_None;
+#else
+        bool needs_entries = false;
+#endif
+        simple_table_tuple_update(open.relation, &pointer, open.new_row, GetActiveSnapshot(),
+                                  &needs_entries);
+        if (needs_entries) {
+            insert_index_entries(open.target, open.executor, open.new_row, true);
+        }
+    });
+}
+
+void Table::remove(RowId row) {
+    Open& open = for_writing();
+    write_row(open.executor, [&] {
+        ItemPointerData pointer = pointer_to(row);
+        simple_table_tuple_delete(open.relation, &pointer, GetActiveSnapshot());
+    });
+}
+
+bool Table::lock(RowId row) {
+    Open& open = for_writing();
+    TM_Result result = TM_Ok;
+    write_row(open.executor, [&] {
+        ItemPointerData pointer = pointer_to(row);
+        TM_FailureData failure;
+        result = table_tuple_lock(open.relation, &pointer, GetActiveSnapshot(), open.old_row,
+                                  GetCurrentCommandId(true), LockTupleNoKeyExclusive, LockWaitBlock,
+                                  0, &failure);
+        ExecClearTuple(open.old_row);
+        if (result != TM_Ok && result != TM_Updated && result != TM_Deleted) {
+            elog(ERROR, "unexpected table_tuple_lock status: %u", result);
+        }
+        if (result != TM_Ok && IsolationUsesXactSnapshot()) {
+            ereport(ERROR, errcode(ERRCODE_T_R_SERIALIZATION_FAILURE),
+                    errmsg("could not serialize access due to concurrent update"));
+        }
+    });
+    return result == TM_Ok;
+}
+
+WriteScope::WriteScope() {
+    guard([] {
+        PreventCommandIfReadOnly("a pg_dag write");
+        PreventCommandIfParallelMode("a pg_dag write");
+        CommandCounterIncrement();
+        PushCopiedSnapshot(GetTransactionSnapshot());
+        UpdateActiveSnapshotCommandId();
+    });
+}
+
+WriteScope::~WriteScope() noexcept(false) {
+    release([] {
+        PopActiveSnapshot();
+        CommandCounterIncrement();
+    });
+}
+
+void WriteScope::see_own_writes() {
+    guard([] {
+        CommandCounterIncrement();
+        UpdateActiveSnapshotCommandId();
+    });
+}
+
+void WriteScope::take_new_snapshot() {
+    guard([] {
+        PopActiveSnapshot();
+        PushCopiedSnapshot(GetTransactionSnapshot());
+    });
+    see_own_writes();
+}
+
+}  // namespace dag::pg

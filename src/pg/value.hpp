@@ -1,0 +1,121 @@
+// SQL values on their way into and out of the server, without the server's headers.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "pg/json.hpp"
+
+namespace dag::pg {
+
+using Uuid = std::array<char, 16>;
+using OptionalText = std::optional<std::string_view>;
+
+// A timestamptz, in microseconds.
+enum class Timestamp : std::int64_t {};
+
+// The contents of a bytea, or of another type that is laid out like one.
+struct Bytes {
+    std::string_view data;
+};
+
+// JSON text, to be parsed into a jsonb.
+struct JsonText {
+    std::string_view text;
+};
+
+// A value for a column, a parameter or a result. It refers to its data and does not own it.
+struct Value {
+    enum class Type : std::uint8_t {
+        boolean,
+        int4,
+        int8,
+        timestamp,
+        text,
+        bytea,
+        uuid,
+        jsonb,
+        json_text,
+        text_array
+    };
+
+    Value() = default;
+    Value(bool value) : type(Type::boolean), null(false), number(value ? 1 : 0) {}
+    Value(std::int32_t value) : type(Type::int4), null(false), number(value) {}
+    Value(std::uint32_t value) : type(Type::int4), null(false), number(value) {}
+    Value(std::int64_t value) : type(Type::int8), null(false), number(value) {}
+    Value(Timestamp value)
+        : type(Type::timestamp), null(false), number(static_cast<std::int64_t>(value)) {}
+    Value(std::string_view value) : null(false), data(value) {}
+    Value(const std::string& value) : null(false), data(value) {}
+    Value(const char* value) : null(false), data(value) {}
+    Value(Bytes value) : type(Type::bytea), null(false), data(value.data) {}
+    Value(const Uuid& value) : type(Type::uuid), null(false), data(value.data(), value.size()) {}
+    Value(StoredJson value) : type(Type::jsonb), null(false), data(value.bytes) {}
+    Value(JsonText value) : type(Type::json_text), null(false), data(value.text) {}
+    Value(const std::vector<std::string_view>& value)
+        : type(Type::text_array), null(false), elements(&value) {}
+    template <class Held>
+    Value(const std::optional<Held>& value) : Value(value ? Value(*value) : null_like(Held{})) {}
+
+    Type type = Type::text;
+    bool null = true;
+    std::int64_t number = 0;
+    std::string_view data;
+    const std::vector<std::string_view>* elements = nullptr;
+
+private:
+    static Value null_like(const Value& example) {
+        Value value;
+        value.type = example.type;
+        return value;
+    }
+};
+
+// The columns of a row, or the arguments of a call. What it returns by reference lasts as long as
+// the row does. Asking for a NULL as anything but an optional throws.
+class Row {
+public:
+    Row(const std::uintptr_t* datums, const bool* nulls) : datums_(datums), nulls_(nulls) {}
+
+    bool is_null(int column) const { return nulls_[column]; }
+    bool boolean(int column) const { return datum(column) != 0; }
+    std::int32_t int4(int column) const { return static_cast<std::int32_t>(datum(column)); }
+    std::int64_t int8(int column) const { return static_cast<std::int64_t>(datum(column)); }
+    Timestamp timestamp(int column) const { return Timestamp{int8(column)}; }
+    Uuid uuid(int column) const;
+    std::optional<Uuid> optional_uuid(int column) const {
+        return is_null(column) ? std::nullopt : std::optional(uuid(column));
+    }
+    // The contents of a text or a bytea.
+    std::string_view text(int column) const;
+    OptionalText optional_text(int column) const {
+        return is_null(column) ? std::nullopt : OptionalText(text(column));
+    }
+    std::vector<OptionalText> text_array(int column) const;
+    Json json(int column) const;
+    StoredJson stored_json(int column) const { return {text(column)}; }
+    // For type input functions.
+    std::string_view cstring(int column) const;
+
+    // For the wrappers in this folder.
+    std::uintptr_t datum(int column) const {
+        if (nulls_[column]) {
+            throw_unexpected_null(column);
+        }
+        return datums_[column];
+    }
+
+private:
+    [[noreturn]] static void throw_unexpected_null(int column);
+
+    const std::uintptr_t* datums_;
+    const bool* nulls_;
+};
+
+}  // namespace dag::pg
