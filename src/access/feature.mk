@@ -1,1 +1,1 @@
-SQL_PARTS += src/access/access.sql
+SQL_PARTS += src/access/stats.sql src/access/access.sql
