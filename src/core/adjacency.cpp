@@ -15,9 +15,12 @@ Adjacency::Adjacency(Node node_count, std::span<const Edge> edges, Direction dir
     InterruptPoll poll;
 
     // A counting sort: each offset starts at its row's end and falls to its start.
+    std::size_t ascending = 0;
     for (const Edge& edge : edges) {
         ++offsets_[edge.*from];
+        ascending += edge.*to > edge.*from ? 1 : 0;
     }
+    is_ascending_ = 2 * ascending > edges.size();
     std::partial_sum(offsets_.begin(), offsets_.end(), offsets_.begin());
     for (auto edge = edges.rbegin(); edge != edges.rend(); ++edge) {
         poll.tick();

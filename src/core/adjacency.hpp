@@ -50,13 +50,14 @@ private:
         return {neighbors_.data() + offsets_[node], neighbors_.data() + offsets_[node + 1]};
     }
 
-    void sweep(NodeSet& reached, std::vector<Node>& frontier) const;
+    std::vector<Node> sweep(NodeSet& reached, const std::vector<Node>& frontier) const;
 
     std::vector<std::uint32_t> offsets_;
     std::vector<Node> neighbors_;
     boost::unordered_flat_map<Node, std::vector<Node>> added_;
     NodeSet patched_;  // the keys of added_
     std::size_t patches_ = 0;
+    bool is_ascending_ = false;  // most entries lead to a higher number
 };
 
 }  // namespace dag

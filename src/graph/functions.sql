@@ -2,6 +2,10 @@
 -- Readers are STABLE, and so see their statement's snapshot. They are PARALLEL RESTRICTED because
 -- a worker would start with an empty cache.
 
+-- Lets the planner read a function's rows without a tuplestore; see pg/rows_scan.hpp.
+CREATE FUNCTION dag_private.rows_support(internal) RETURNS internal
+    AS 'MODULE_PATHNAME', 'dag_rows_support' LANGUAGE c STRICT;
+
 CREATE FUNCTION dag.create_graph(graph text) RETURNS void
     AS 'MODULE_PATHNAME', 'dag_create_graph' LANGUAGE c;
 COMMENT ON FUNCTION dag.create_graph IS 'creates an empty graph';
@@ -57,13 +61,15 @@ COMMENT ON FUNCTION dag.load_edges IS 'adds the (source, target) rows of a query
 CREATE FUNCTION dag.forward_cone(
     graph text, key text, max_depth integer = NULL, across boolean = true)
 RETURNS TABLE (graph text, key text, depth integer)
-    AS 'MODULE_PATHNAME', 'dag_forward_cone' LANGUAGE c STABLE PARALLEL RESTRICTED;
+    AS 'MODULE_PATHNAME', 'dag_forward_cone' LANGUAGE c STABLE PARALLEL RESTRICTED
+    SUPPORT dag_private.rows_support;
 COMMENT ON FUNCTION dag.forward_cone IS 'what depends on a node, nearest first';
 
 CREATE FUNCTION dag.backward_cone(
     graph text, key text, max_depth integer = NULL, across boolean = true)
 RETURNS TABLE (graph text, key text, depth integer)
-    AS 'MODULE_PATHNAME', 'dag_backward_cone' LANGUAGE c STABLE PARALLEL RESTRICTED;
+    AS 'MODULE_PATHNAME', 'dag_backward_cone' LANGUAGE c STABLE PARALLEL RESTRICTED
+    SUPPORT dag_private.rows_support;
 COMMENT ON FUNCTION dag.backward_cone IS 'what a node depends on, nearest first';
 
 CREATE FUNCTION dag.cone_of(graph text, keys text[], direction text = 'forward') RETURNS dag.cone

@@ -5,7 +5,7 @@
 
 #include "core/error.hpp"
 
-#include "pg/backend.hpp"
+#include "pg/rows_scan.hpp"
 
 extern "C" {
 #include "funcapi.h"
@@ -70,6 +70,9 @@ void Call::give_cstring(std::string_view text) {
 }
 
 void Call::give_rows(std::size_t count, FunctionRef<void(std::size_t, std::span<Value>)> fill) {
+    if (give_rows_to_scan(info_, count, fill)) {
+        return;
+    }
     guard([&] { InitMaterializedSRF(info_, MAT_SRF_USE_EXPECTED_DESC); });
     const auto* result = reinterpret_cast<ReturnSetInfo*>(info_->resultinfo);
     const int width = result->setDesc->natts;

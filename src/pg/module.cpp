@@ -4,7 +4,7 @@
 #include "core/interrupts.hpp"
 #include "pg/server.hpp"
 
-#include "pg/backend.hpp"
+#include "pg/rows_scan.hpp"
 
 extern "C" {
 #include "miscadmin.h"
@@ -47,6 +47,7 @@ void _PG_init() {
                              "NOTIFY serializes commits. Without it, readers of events must poll.",
                              &notify, notify, PGC_USERSET, 0, nullptr, nullptr, nullptr);
     MarkGUCPrefixReserved("pg_dag");
+    install_rows_scan();
     dag::interrupt_hook = check_for_interrupts;
 }
 }

@@ -1,0 +1,118 @@
+// The planner's half of rows_scan.hpp. The server calls these directly, and they may ereport: no
+// object here has a destructor.
+#include "pg/call.hpp"
+
+#include "pg/rows_scan.hpp"
+
+extern "C" {
+#include "access/sysattr.h"
+#include "funcapi.h"
+#include "nodes/makefuncs.h"
+#include "optimizer/optimizer.h"
+#include "optimizer/pathnode.h"
+#include "optimizer/paths.h"
+#include "optimizer/restrictinfo.h"
+#include "utils/lsyscache.h"
+}
+
+// It answers no request. Being asked loads the library, and so the hook, in time for the plan.
+PG_DAG_FUNCTION(dag_rows_support) {
+    static_cast<void>(call);
+}
+
+namespace dag::pg {
+namespace {
+
+set_rel_pathlist_hook_type next_hook = nullptr;
+
+Expr* only_function(const RangeTblEntry* entry) {
+    return reinterpret_cast<Expr*>(linitial_node(RangeTblFunction, entry->functions)->funcexpr);
+}
+
+bool is_supported(const Expr* call) {
+    const Oid support = IsA(call, FuncExpr)
+                            ? get_func_support(reinterpret_cast<const FuncExpr*>(call)->funcid)
+                            : InvalidOid;
+    if (!OidIsValid(support)) {
+        return false;
+    }
+    FmgrInfo function;
+    fmgr_info(support, &function);
+    return function.fn_addr == dag_rows_support;
+}
+
+// Whole-row references, ordinality and the rechecks of row locks are left to the Function Scan.
+bool applies(const PlannerInfo* root, const RelOptInfo* rel, const RangeTblEntry* entry) {
+    if (entry->rtekind != RTE_FUNCTION || entry->funcordinality ||
+        list_length(entry->functions) != 1 || rel->reloptkind != RELOPT_BASEREL ||
+        IS_DUMMY_REL(const_cast<RelOptInfo*>(rel)) || !is_supported(only_function(entry))) {
+        return false;
+    }
+    for (const PlannerInfo* level = root; level != nullptr; level = level->parent_root) {
+        if (level->parse->commandType != CMD_SELECT || level->parse->rowMarks != NIL) {
+            return false;
+        }
+    }
+    Bitmapset* columns = nullptr;
+    pull_varattnos(reinterpret_cast<::Node*>(rel->reltarget->exprs), rel->relid, &columns);
+    pull_varattnos(reinterpret_cast<::Node*>(extract_actual_clauses(rel->baserestrictinfo, false)),
+                   rel->relid, &columns);
+    return bms_is_empty(rel->attr_needed[0 - rel->min_attr]) &&
+           !bms_is_member(0 - FirstLowInvalidHeapAttributeNumber, columns);
+}
+
+Plan* make_plan(PlannerInfo* root, RelOptInfo* rel, CustomPath*, List* targets, List* clauses,
+                List*) {
+    Expr* call = only_function(root->simple_rte_array[rel->relid]);
+    TupleDesc columns = get_expr_result_tupdesc(reinterpret_cast<::Node*>(call), false);
+
+    CustomScan* scan = makeNode(CustomScan);
+    scan->methods = &rows_scan_methods;
+    scan->scan.plan.targetlist = targets;
+    scan->scan.plan.qual = extract_actual_clauses(clauses, false);
+    scan->custom_exprs = lappend(NIL, call);
+    for (AttrNumber number = 1; number <= columns->natts; ++number) {
+        const Form_pg_attribute column = TupleDescAttr(columns, number - 1);
+        Var* value = makeVar(static_cast<int>(rel->relid), number, column->atttypid,
+                             column->atttypmod, column->attcollation, 0);
+        scan->custom_scan_tlist =
+            lappend(scan->custom_scan_tlist, makeTargetEntry(&value->xpr, number, nullptr, false));
+    }
+    return &scan->scan.plan;
+}
+
+const CustomPathMethods path_methods = [] {
+    CustomPathMethods methods{};
+    methods.CustomName = "pg_dag";
+    methods.PlanCustomPath = make_plan;
+    return methods;
+}();
+
+void add_rows_scan_path(PlannerInfo* root, RelOptInfo* rel, Index index, RangeTblEntry* entry) {
+    if (next_hook != nullptr) {
+        next_hook(root, rel, index, entry);
+    }
+    if (!applies(root, rel, entry)) {
+        return;
+    }
+    // The Function Scan's own estimates and parameters, at half the price.
+    CustomPath* path = makeNode(CustomPath);
+    path->path = *static_cast<Path*>(linitial(rel->pathlist));
+    path->path.type = T_CustomPath;
+    path->path.pathtype = T_CustomScan;
+    path->path.startup_cost /= 2;
+    path->path.total_cost /= 2;
+    path->flags = CUSTOMPATH_SUPPORT_PROJECTION;
+    path->methods = &path_methods;
+    add_path(rel, &path->path);
+}
+
+}  // namespace
+
+void install_rows_scan() {
+    RegisterCustomScanMethods(&rows_scan_methods);
+    next_hook = set_rel_pathlist_hook;
+    set_rel_pathlist_hook = add_rows_scan_path;
+}
+
+}  // namespace dag::pg
