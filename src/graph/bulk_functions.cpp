@@ -79,10 +79,7 @@ PG_DAG_FUNCTION(dag_sync) {
                     {}, "Fetch the graph again and merge your changes into it.");
     }
 
-    Draft& draft = payload.draft_for(writer, graph);
-    const SyncCounts counts = graph.header().node_count == 0
-                                  ? write_baseline(writer, graph, draft)
-                                  : write_differences(writer, graph, draft);
+    const SyncCounts counts = write_draft(writer, graph, payload.draft_for(writer, graph));
     const StatusChanges states = writer.finish();
     call.give(pg::JsonText{'{' + sync_result_members(graph, counts, states) + '}'});
 }

@@ -152,6 +152,11 @@ SyncCounts write_differences(Writer& writer, Graph& graph, Draft& draft) {
     return Reconciler(writer, graph, draft).run();
 }
 
+SyncCounts write_draft(Writer& writer, Graph& graph, Draft& draft) {
+    return graph.header().node_count == 0 ? write_baseline(writer, graph, draft)
+                                          : write_differences(writer, graph, draft);
+}
+
 std::string sync_result_members(const Graph& graph, const SyncCounts& counts,
                                 const StatusChanges& states) {
     const std::pair<const char*, std::int64_t> members[] = {

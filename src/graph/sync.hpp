@@ -23,6 +23,9 @@ SyncCounts write_baseline(Writer& writer, Graph& graph, Draft& draft);
 // Writes only what differs. New nodes are dirty.
 SyncCounts write_differences(Writer& writer, Graph& graph, Draft& draft);
 
+// The baseline if the graph is empty, and otherwise the differences.
+SyncCounts write_draft(Writer& writer, Graph& graph, Draft& draft);
+
 // The members of dag.sync's result, without the braces, once the writer has finished.
 std::string sync_result_members(const Graph& graph, const SyncCounts& counts,
                                 const StatusChanges& states);

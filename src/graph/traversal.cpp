@@ -78,22 +78,34 @@ std::vector<Reached> reach_by_depth(Reader& reader, NodeRef start, Direction dir
                                     std::int32_t max_depth, bool across) {
     Marks seen;
     seen.insert(start);
-    std::vector<Reached> queue{{start.graph, start.number, 0}};
+    std::vector<Reached> queue;
+    queue.reserve(std::min(start.graph->header().node_count, 4096));
+    queue.emplace_back(start.graph, start.number, 0);
+
     InterruptPoll poll;
-    for (std::size_t next = 0; next < queue.size() && queue[next].depth < max_depth; ++next) {
-        poll.tick();
-        const Reached from = queue[next];
-        NodeSet& local = seen.of(*from.graph);
-        from.graph->for_each_neighbor(from.number, direction, [&](Node neighbor) {
-            if (local.insert(neighbor)) {
-                queue.push_back({from.graph, neighbor, from.depth + 1});
-            }
-        });
-        if (Links& links = from.graph->links(direction); across && links.any()) {
-            for (const NodeId id : links.of(from.number)) {
-                if (const NodeRef far = reader.open(id); seen.insert(far)) {
-                    queue.push_back({far.graph, far.number, from.depth + 1});
+    for (std::size_t next = 0; next < queue.size() && queue[next].depth < max_depth;) {
+        // What depends only on the graph is looked up once for a run of its nodes.
+        Graph* const graph = queue[next].graph;
+        const bool crosses = across && graph->links(direction).any();
+        NodeSet* local = &seen.of(*graph);
+        for (; next < queue.size() && queue[next].graph == graph && queue[next].depth < max_depth;
+             ++next) {
+            poll.tick();
+            const Node node = queue[next].number;
+            const std::int32_t depth = queue[next].depth + 1;
+            graph->for_each_neighbor(node, direction, [&queue, local, graph, depth](Node neighbor) {
+                if (local->insert(neighbor)) {
+                    queue.emplace_back(graph, neighbor, depth);
                 }
+            });
+            if (!crosses) {
+                continue;
+            }
+            for (const NodeId id : graph->links(direction).of(node)) {
+                if (const NodeRef far = reader.open(id); seen.insert(far)) {
+                    queue.emplace_back(far.graph, far.number, depth);
+                }
+                local = &seen.of(*graph);
             }
         }
     }

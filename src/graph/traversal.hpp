@@ -43,6 +43,9 @@ Marks reach(Reader& reader, std::span<const NodeRef> starts, Direction direction
             Extent extent = Extent::whole);
 
 struct Reached {
+    Reached(Graph* graph, Node number, std::int32_t depth)
+        : graph(graph), number(number), depth(depth) {}
+
     Graph* graph;
     Node number;
     std::int32_t depth;

@@ -23,6 +23,9 @@ struct LockRequest {
 // their text: see checks.hpp. No Writer may be alive while a caller's code runs.
 class Writer : private pg::WriteScope, public Reader {
 public:
+    // For features that write tables of their own beside the graph.
+    using WriteScope::see_own_writes;
+
     // Before lock(). Returns false if the graph exists.
     bool create(std::string_view name, pg::OptionalText managed_by = {},
                 bool manages_states = false);

@@ -114,6 +114,10 @@ const CustomExecMethods exec_methods = [] {
     methods.CustomName = "pg_dag";
     methods.BeginCustomScan = begin;
     methods.ExecCustomScan = [](CustomScanState* state) {
+        if (state->ss.ps.qual == nullptr && state->ss.ps.ps_ProjInfo == nullptr) {
+            CHECK_FOR_INTERRUPTS();
+            return next_row(&state->ss);
+        }
         return ExecScan(&state->ss, next_row, [](ScanState*, TupleTableSlot*) { return true; });
     };
     methods.EndCustomScan = [](CustomScanState*) {};
@@ -157,7 +161,7 @@ bool give_rows_to_scan(FunctionCallInfo info, std::size_t count,
                 const Value& given = row[column];
                 *null = given.null;
                 if (given.null || given.type != Value::Type::text) {
-                    *value = to_datum(given);
+                    *value = given.type == Value::Type::int4 ? given.number : to_datum(given);
                     above[column] = {};
                 } else if (given.data.data() == above[column].data() &&
                            given.data.size() == above[column].size() && !given.data.empty()) {

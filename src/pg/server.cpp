@@ -8,6 +8,7 @@
 extern "C" {
 #include "access/xact.h"
 #include "common/cryptohash.h"
+#include "miscadmin.h"
 #include "utils/timestamp.h"
 }
 
@@ -73,6 +74,10 @@ Timestamp transaction_time() {
 
 Timestamp clock_time() {
     return Timestamp{GetCurrentTimestamp()};
+}
+
+std::int64_t current_role() {
+    return GetUserId();
 }
 
 }  // namespace dag::pg

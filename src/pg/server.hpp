@@ -21,6 +21,9 @@ std::optional<Uuid> parse_uuid(std::string_view text);
 Timestamp transaction_time();
 Timestamp clock_time();
 
+// The OID of current_user.
+std::int64_t current_role();
+
 // The setting pg_dag.cache_size.
 std::size_t cache_size_bytes();
 

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <cstdint>
+#include <new>
 #include <optional>
 #include <span>
 #include <string>
@@ -63,6 +64,12 @@ struct Value {
     template <class Held>
     Value(const std::optional<Held>& value) : Value(value ? Value(*value) : null_like(Held{})) {}
 
+    // In place: copying a temporary stalls the processor, and this runs for every cell of a result.
+    template <class Source>
+    Value& operator=(const Source& source) {
+        return *new (this) Value(source);
+    }
+
     Type type = Type::text;
     bool null = true;
     std::int64_t number = 0;
@@ -100,7 +107,7 @@ public:
     std::vector<OptionalText> text_array(int column) const;
     Json json(int column) const;
     StoredJson stored_json(int column) const { return {text(column)}; }
-    // For type input functions.
+    // A cstring or a name.
     std::string_view cstring(int column) const;
 
     // For the wrappers in this folder.

@@ -1,0 +1,38 @@
+# A node is dirtied while another graph starts to depend on it. The dependent never stays clean.
+
+setup {
+    DO $$ BEGIN
+        PERFORM dag.load_edges('g', 'VALUES (1, 2)');
+        PERFORM dag.load_edges('h', 'VALUES (3, NULL)');
+    END $$;
+}
+teardown { DO $$ BEGIN PERFORM dag.drop_graph(graph) FROM dag.graphs WHERE item_id IS NULL; END $$; }
+
+session a
+step a_rc { BEGIN ISOLATION LEVEL READ COMMITTED; SELECT; }
+step a_rr { BEGIN ISOLATION LEVEL REPEATABLE READ; SELECT; }
+step a_sr { BEGIN ISOLATION LEVEL SERIALIZABLE; SELECT; }
+step a_write { SELECT dag.add_cross_edge('g', '2', 'h', '3');
+    SELECT dag.complete('h', key, token) FROM dag.claim('h', 'w'); }
+step a_commit { COMMIT; }
+step a_rollback { ROLLBACK; }
+
+session b
+step b_rc { BEGIN ISOLATION LEVEL READ COMMITTED; SELECT; }
+step b_rr { BEGIN ISOLATION LEVEL REPEATABLE READ; SELECT; }
+step b_sr { BEGIN ISOLATION LEVEL SERIALIZABLE; SELECT; }
+step b_write { SELECT dag.mark_dirty('g', '1'); }
+step b_commit { COMMIT; }
+step b_check { SELECT string_agg(node_key, ' ' ORDER BY node_key) AS dirty, (SELECT count(*) FROM dag.verify()) AS problems
+    FROM dag.nodes WHERE validation_state = 'dirty'; }
+
+# The second writer waits for the first.
+permutation a_rc b_rc a_write b_write a_commit b_commit b_check
+permutation a_rr b_rr a_write b_write a_commit b_commit b_check
+permutation a_sr b_sr a_write b_write a_commit b_commit b_check
+# It does not wait, but its transaction is older than the first one's commit.
+permutation a_rc b_rc a_write a_commit b_write b_commit b_check
+permutation a_rr b_rr a_write a_commit b_write b_commit b_check
+permutation a_sr b_sr a_write a_commit b_write b_commit b_check
+# The first writer gives up.
+permutation a_rr b_rr a_write b_write a_rollback b_commit b_check
