@@ -1,0 +1,8 @@
+#!/usr/bin/env bash
+# make demo: installs what is missing, builds, and gives a tour in a throwaway cluster.
+# shellcheck source=scripts/common.sh
+source "$(dirname "$0")/common.sh"
+
+scripts/install-packages.sh extension
+echo "Building..."
+scripts/with-cluster.sh scripts/tour.sh
