@@ -41,7 +41,7 @@ $$;
 CREATE FUNCTION dag.grant_access(role regrole, level text) RETURNS void
 LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
-    levels CONSTANT text[] := '{viewer,editor,admin}';
+    levels CONSTANT text[] := '{viewer,editor,admin}'::text[];
 BEGIN
     IF array_position(levels, level) IS NULL THEN
         RAISE invalid_parameter_value USING

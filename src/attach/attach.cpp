@@ -91,7 +91,7 @@ public:
         writer_.see_own_writes();
         for (const std::string_view key : maybe_unused_) {
             const std::optional<Node> number = graph_.find(key);
-            if (number && !has_edges(*number) && surplus_.get({key, ""}) <= 0) {
+            if (number && !graph_.has_edges(*number) && surplus_.get({key, ""}) <= 0) {
                 writer_.remove_node({&graph_, *number});
             }
         }
@@ -102,14 +102,6 @@ private:
     Node node(std::string_view key) {
         const std::optional<Node> known = graph_.find(key);
         return known ? *known : writer_.add_node(graph_, {key});
-    }
-
-    bool has_edges(Node number) {
-        const auto any = [&](const char* index) {
-            return writer_.tables().edge.find({index, {graph_.id(), number}},
-                                              [](const pg::Row&, pg::RowId) {});
-        };
-        return any(graph::edge_table::by_source) || any(graph::edge_table::by_target);
     }
 
     Writer writer_;

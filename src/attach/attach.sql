@@ -24,10 +24,10 @@ CREATE FUNCTION dag_private.follow_table() RETURNS trigger
 LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
     collect text;
-    old_sources text[] := '{}';
-    old_targets text[] := '{}';
-    new_sources text[] := '{}';
-    new_targets text[] := '{}';
+    old_sources text[] := '{}'::text[];
+    old_targets text[] := '{}'::text[];
+    new_sources text[] := '{}'::text[];
+    new_targets text[] := '{}'::text[];
 BEGIN
     IF TG_OP = 'TRUNCATE' THEN
         PERFORM dag_private.apply_truncation(TG_ARGV[0]);

@@ -89,12 +89,25 @@ std::int64_t Cone::size() const {
     return count;
 }
 
-void Cone::for_each(FunctionRef<void(GraphId, Node)> visit) const {
-    InterruptPoll poll;
+std::vector<GraphId> Cone::graphs() const {
+    std::vector<GraphId> graphs;
     for (const Block& block : blocks_) {
-        for_each_bit(block.members, static_cast<Node>(block.position) * 64, [&](Node node) {
+        if (graphs.empty() || graphs.back() != graph_at(block.position)) {
+            graphs.push_back(graph_at(block.position));
+        }
+    }
+    return graphs;
+}
+
+void Cone::for_each(FunctionRef<void(GraphId, Node)> visit, std::size_t most) const {
+    InterruptPoll poll;
+    for (auto block = blocks_.begin(); block != blocks_.end() && most > 0; ++block) {
+        for_each_bit(block->members, static_cast<Node>(block->position) * 64, [&](Node node) {
             poll.tick();
-            visit(graph_at(block.position), node);
+            if (most > 0) {
+                --most;
+                visit(graph_at(block->position), node);
+            }
         });
     }
 }

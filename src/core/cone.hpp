@@ -32,7 +32,9 @@ public:
 
     std::int64_t size() const;
     bool empty() const { return blocks_.empty(); }
-    void for_each(FunctionRef<void(GraphId, Node)> visit) const;
+    std::vector<GraphId> graphs() const;
+    // In order, and only the first `most`.
+    void for_each(FunctionRef<void(GraphId, Node)> visit, std::size_t most = SIZE_MAX) const;
 
     friend Cone operator&(const Cone& left, const Cone& right);
     friend Cone operator|(const Cone& left, const Cone& right);

@@ -32,6 +32,13 @@ Node Graph::require(std::string_view key) {
                 "node " + in_quotes(key) + " does not exist in graph " + in_quotes(header_.name));
 }
 
+bool Graph::has_edges(Node node) {
+    const auto any = [&](const char* index) {
+        return tables_.edge.find({index, {id(), node}}, [](const pg::Row&, pg::RowId) {});
+    };
+    return any(edge_table::by_source) || any(edge_table::by_target);
+}
+
 Topology* Graph::ask_cache() {
     topology_ = cache::find(tables_, header_);
     has_asked_cache_ = true;

@@ -41,6 +41,9 @@ public:
         return probe_key(node);
     }
 
+    // Within this graph, in either direction.
+    bool has_edges(Node node);
+
     // Within this graph; once for each edge.
     template <class Visit>
     void for_each_neighbor(Node node, Direction direction, Visit visit) {

@@ -41,7 +41,6 @@ public:
         return *number;
     }
 
-    pg::Json json() const { return json_; }
     const Place& place() const { return place_; }
 
 private:
@@ -111,8 +110,6 @@ void Payload::read_cross_edges(pg::Json edges) {
         }
         cross_edges_.push_back(
             {item,
-             optional_integer(entry.json().member("source_revision"), 1, INT32_MAX,
-                              entry.place() / "source_revision"),
              std::string(graph.value_or("")),
              entry.key("source"),
              entry.node("target", draft_),
@@ -147,21 +144,18 @@ void Payload::refuse_cycle() {
 
 std::vector<std::string> Payload::find_source_graphs(Reader& reader) {
     const Place list("cross_edges");
-    std::map<std::pair<std::string_view, std::optional<std::int32_t>>, std::optional<std::string>>
-        item_graphs;
+    std::map<std::string_view, std::optional<std::string>> item_graphs;
     boost::unordered_flat_set<std::string> names;
     for (std::size_t i = 0; i < cross_edges_.size(); ++i) {
         CrossEdge& edge = cross_edges_[i];
         if (edge.source_item) {
-            const auto [known, is_new] =
-                item_graphs.try_emplace({*edge.source_item, edge.source_revision});
+            const auto [known, is_new] = item_graphs.try_emplace(*edge.source_item);
             if (is_new) {
-                known->second = find_item_graph(*edge.source_item, edge.source_revision);
+                known->second = find_item_graph(*edge.source_item);
             }
             if (!known->second) {
                 (list[i] / "source_item")
-                    .refuse("is " + in_quotes(*edge.source_item) +
-                                ", and there is no such item or revision",
+                    .refuse("is " + in_quotes(*edge.source_item) + ", which does not exist",
                             sqlstate::unknown_object);
             }
             edge.source_graph = *known->second;

@@ -10,9 +10,8 @@
 
 namespace dag::graph {
 
-// Finds the graph of an item's revision, by default the current one. The catalog installs it.
-inline std::optional<std::string> (*find_item_graph)(
-    std::string_view part_number, std::optional<std::int32_t> revision) = nullptr;
+// Finds the graph of an item's current revision. The catalog installs it.
+inline std::optional<std::string> (*find_item_graph)(std::string_view part_number) = nullptr;
 
 // A checked payload. It refers to the jsonb that it was read from.
 class Payload {
@@ -29,7 +28,6 @@ public:
 private:
     struct CrossEdge {
         pg::OptionalText source_item;
-        std::optional<std::int32_t> source_revision;
         std::string source_graph;
         std::string_view source;
         Node target;

@@ -42,20 +42,23 @@ std::vector<NodeRef> path_of(pg::Call& call, Reader& reader) {
 
 // The nodes of a stored cone that still exist, by graph and key.
 std::vector<std::pair<std::string_view, std::string_view>> members_of(Reader& reader,
-                                                                      std::string_view cone) {
+                                                                      std::string_view cone,
+                                                                      std::size_t most = SIZE_MAX) {
     std::vector<std::pair<std::string_view, std::string_view>> members;
     GraphId current = 0;
     Graph* graph = nullptr;
-    Cone::from_bytes(cone).for_each([&](GraphId id, Node number) {
-        if (std::exchange(current, id) != id) {
-            graph = reader.find(id);
-        }
-        if (graph != nullptr && number < graph->header().next_number) {
-            if (const std::string_view key = graph->key(number); !key.empty()) {
-                members.emplace_back(graph->header().name, key);
+    Cone::from_bytes(cone).for_each(
+        [&](GraphId id, Node number) {
+            if (std::exchange(current, id) != id) {
+                graph = reader.find(id);
             }
-        }
-    });
+            if (graph != nullptr && number < graph->header().next_number) {
+                if (const std::string_view key = graph->key(number); !key.empty()) {
+                    members.emplace_back(graph->header().name, key);
+                }
+            }
+        },
+        most);
     return members;
 }
 
@@ -102,6 +105,22 @@ PG_DAG_FUNCTION(dag_cone_keys) {
     }
     interruptible_sort(keys);
     call.give(keys);
+}
+
+PG_DAG_FUNCTION(dag_first_keys) {
+    Reader reader;
+    std::vector<std::string_view> keys;
+    for (const auto& [graph, key] : members_of(reader, call.text(0), call.int4(1))) {
+        keys.push_back(key);
+    }
+    call.give(keys);
+}
+
+PG_DAG_FUNCTION(dag_graphs_of) {
+    const std::vector<GraphId> graphs = Cone::from_bytes(call.text(0)).graphs();
+    call.give_rows(graphs.size(), [&](std::size_t row, std::span<pg::Value> columns) {
+        columns[0] = graphs[row];
+    });
 }
 
 PG_DAG_FUNCTION(dag_cone_members) {

@@ -96,6 +96,7 @@ void Writer::store_cross_edge(NodeRef source, NodeRef target, const CrossEdgeFie
     note_cross_edge(source.id(), *target.graph);
     // Writers of the source must see the edge, to lock what is now downstream.
     claim_header(*source.graph);
+    edit(*source.graph).structure_changed = true;
 }
 
 bool Writer::put_cross_edge(NodeRef source, NodeRef target, const CrossEdgeFields& fields) {

@@ -89,7 +89,7 @@ StatusChanges Writer::finish() {
     see_own_writes();
 
     for (auto& [id, edited] : edits_) {
-        if (edited.content_changed || edited.states.changed > 0) {
+        if (edited.content_changed || edited.structure_changed || edited.states.changed > 0) {
             Listener::notify_all({edited.graph.header(), edited.content_changed,
                                   edited.structure_changed, edited.is_dropped, edited.states,
                                   edited.results, edited.removed_nodes});

@@ -25,6 +25,9 @@ struct ServerError {
     ErrorData* data;
 };
 
+// The entry guard, for callbacks: reports whatever `body` throws with ereport.
+void run_reporting(FunctionRef<void()> body);
+
 void run_guarded(FunctionRef<void()> body);
 
 // Runs code that may ereport, and turns that into a ServerError. The longjmp would skip

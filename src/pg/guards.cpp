@@ -72,11 +72,16 @@ std::uintptr_t enter(FunctionCallInfo info, void (*body)(Call&)) {
         nulls[i] = info->args[i].isnull;
     }
 
+    Call call(info, datums.data(), nulls.data());
+    run_reporting([&] { body(call); });
+    return call.result();
+}
+
+void run_reporting(FunctionRef<void()> body) {
     Failure failure;
     try {
-        Call call(info, datums.data(), nulls.data());
-        body(call);
-        return call.result();
+        body();
+        return;
     } catch (...) {
         failure = current_failure();
     }

@@ -114,6 +114,13 @@ std::string Json::to_text() const {
     });
 }
 
+std::string quote_json(std::string_view text) {
+    JsonbValue value;
+    value.type = jbvString;
+    value.val.string = {static_cast<int>(text.size()), const_cast<char*>(text.data())};
+    return Json(value).to_text();
+}
+
 std::string_view describe(Json::Kind kind) {
     constexpr std::string_view descriptions[] = {"null",     "a boolean", "a number",
                                                  "a string", "an array",  "an object"};

@@ -52,6 +52,9 @@ private:
     std::size_t size_ = 0;
 };
 
+// The text as a JSON string.
+std::string quote_json(std::string_view text);
+
 // "a string", "an array" and so on, for messages.
 std::string_view describe(Json::Kind kind);
 

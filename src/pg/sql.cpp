@@ -98,6 +98,10 @@ std::uint64_t Statement::run(std::initializer_list<Value> parameters,
     });
 }
 
+bool is_extension_installed() {
+    return guard([] { return OidIsValid(get_namespace_oid("dag_private", true)); });
+}
+
 void run_callers_query(std::string_view query, int column_count,
                        FunctionRef<void(std::span<const OptionalText>)> visit) {
     std::vector<OptionalText> columns(column_count);

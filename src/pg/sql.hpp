@@ -32,6 +32,9 @@ private:
     _SPI_plan* plan_ = nullptr;
 };
 
+// False once the transaction has dropped it.
+bool is_extension_installed();
+
 // Runs a user's query with the user's rights, and passes each row's columns as text.
 void run_callers_query(std::string_view query, int column_count,
                        FunctionRef<void(std::span<const OptionalText>)> visit);

@@ -40,7 +40,7 @@ public:
     Table(const char* name, int column_count);
     ~Table() noexcept(false);
 
-    // In index order. `visit` may not write to this table.
+    // In index order. `visit` may write only rows outside the range.
     void scan(const IndexRange& range, FunctionRef<void(const Row&, RowId)> visit);
     void scan_while(const IndexRange& range, FunctionRef<bool(const Row&, RowId)> visit);
     // Visits the one row of a unique key, and returns whether there is one.

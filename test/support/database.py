@@ -10,6 +10,7 @@ import uuid
 import psycopg2
 import psycopg2.extensions
 import psycopg2.extras
+import pytest
 
 ROOT = pathlib.Path(__file__).resolve().parents[2]
 CORPUS = pathlib.Path(os.environ.get("PG_DAG_CORPUS", ROOT.parent / "shared" / "data"))
@@ -54,6 +55,14 @@ class Session:
 
     def close(self):
         self.connection.close()
+
+
+@contextlib.contextmanager
+def refused(sqlstate, pattern=None):
+    """The block must raise this SQLSTATE, with a message that matches."""
+    with pytest.raises(psycopg2.Error, match=pattern) as caught:
+        yield caught
+    assert caught.value.pgcode == sqlstate, caught.value
 
 
 @contextlib.contextmanager

@@ -1,0 +1,159 @@
+-- One graph for each revision of an item. The current revision is the one with the highest graph.
+
+CREATE FUNCTION dag_private.lock_graphs(with_downstream text[], alone text[]) RETURNS void
+    AS 'MODULE_PATHNAME', 'dag_lock_graphs' LANGUAGE c STRICT;
+CREATE FUNCTION dag_private.copy_graph(original text, copy text) RETURNS void
+    AS 'MODULE_PATHNAME', 'dag_copy_graph' LANGUAGE c STRICT;
+CREATE FUNCTION dag_private.move_cross_edges(dependent text, old_source text, new_source text)
+RETURNS void AS 'MODULE_PATHNAME', 'dag_move_cross_edges' LANGUAGE c STRICT;
+
+CREATE FUNCTION dag_private.item_graph_name(part_number text, revision integer) RETURNS text
+LANGUAGE sql IMMUTABLE RETURN 'item:' || part_number || '@' || revision::text;
+
+CREATE FUNCTION dag_private.current_graph(item_id uuid) RETURNS text
+LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    RETURN (SELECT name FROM dag_private.graph WHERE graph.item_id = current_graph.item_id
+            ORDER BY revision DESC LIMIT 1);
+END
+$$;
+
+-- The graphs with cross edges from an earlier revision of an item that should move on to a new
+-- one. Released and superseded revisions are history, and stay as they are.
+CREATE FUNCTION dag_private.followers_of(item_id uuid, revision integer)
+RETURNS TABLE (dependent text, old_source text)
+LANGUAGE sql STABLE AS $$
+    SELECT DISTINCT dependent.name, source.name
+    FROM dag_private.graph AS source
+    JOIN dag_private.cross_edge ON source_graph = source.id
+    JOIN dag_private.graph AS dependent ON dependent.id = target_graph
+    WHERE source.item_id = $1 AND source.revision < $2
+      AND (dependent.item_id IS NULL
+           OR dependent.item_id <> $1
+              AND dependent.name = dag_private.current_graph(dependent.item_id)
+              AND NOT EXISTS (SELECT FROM dag_private.revision AS committed
+                              WHERE (committed.item_id, committed.number)
+                                    = (dependent.item_id, dependent.revision)
+                                AND status IN ('released', 'obsolete')))
+$$;
+
+-- The graphs that one graph's cross edges come from, each with its item's current graph.
+CREATE FUNCTION dag_private.sources_of(graph_id integer)
+RETURNS TABLE (old_source text, new_source text)
+LANGUAGE sql STABLE AS $$
+    SELECT name, coalesce(dag_private.current_graph(item_id), name) FROM dag_private.graph
+    WHERE id IN (SELECT source_graph FROM dag_private.cross_edge WHERE target_graph = $1)
+$$;
+
+CREATE FUNCTION dag_private.inherit_graph(previous dag_private.graph, next dag_private.graph)
+RETURNS void LANGUAGE plpgsql AS $$
+BEGIN
+    -- All at once, so that the steps below cannot take locks out of order.
+    PERFORM dag_private.lock_graphs(
+        ARRAY(SELECT name FROM dag_private.graph
+              WHERE item_id = next.item_id AND revision <= next.revision
+                AND (id IN (previous.id, next.id)
+                     OR EXISTS (SELECT FROM dag_private.cross_edge WHERE source_graph = graph.id))),
+        ARRAY(SELECT unnest(ARRAY[old_source, new_source]) FROM dag_private.sources_of(previous.id)));
+    IF (SELECT version FROM dag_private.graph WHERE id = next.id) > 0 THEN
+        RETURN;
+    END IF;
+
+    PERFORM dag_private.copy_graph(previous.name, next.name);
+    IF NOT EXISTS (SELECT FROM dag_private.graph
+                   WHERE item_id = next.item_id AND revision > next.revision AND version > 0) THEN
+        PERFORM dag_private.move_cross_edges(next.name, old_source, new_source)
+        FROM dag_private.sources_of(next.id) WHERE old_source <> new_source;
+        PERFORM dag_private.move_cross_edges(dependent, old_source, next.name)
+        FROM dag_private.followers_of(next.item_id, next.revision);
+    END IF;
+    -- So that a base_version read from the previous revision holds.
+    UPDATE dag_private.graph
+    SET version = (SELECT version FROM dag_private.graph AS original WHERE original.id = previous.id)
+    WHERE id = next.id;
+END
+$$;
+
+-- Returns the revision's graph. One that has never been written starts as a copy of the one before.
+CREATE FUNCTION dag_private.start_revision(item_id uuid, revision integer) RETURNS text
+LANGUAGE plpgsql AS $$
+#variable_conflict use_column
+DECLARE
+    next dag_private.graph;
+    previous dag_private.graph;
+BEGIN
+    SELECT * INTO next FROM dag_private.graph WHERE (item_id, revision) = ($1, $2);
+    IF NOT FOUND THEN
+        INSERT INTO dag_private.graph (name, item_id, revision)
+        SELECT dag_private.item_graph_name(part_number, $2), id, $2
+        FROM dag_private.item WHERE id = $1 FOR KEY SHARE
+        ON CONFLICT DO NOTHING;
+        SELECT * INTO next FROM dag_private.graph WHERE (item_id, revision) = ($1, $2);
+        IF NOT FOUND THEN
+            RAISE undefined_object USING MESSAGE = format('item %s has been deleted', $1);
+        END IF;
+    END IF;
+
+    IF next.version = 0 THEN
+        SELECT * INTO previous FROM dag_private.graph
+        WHERE item_id = $1 AND revision < $2 AND version > 0 ORDER BY revision DESC LIMIT 1;
+        IF FOUND THEN
+            PERFORM dag_private.inherit_graph(previous, next);
+        END IF;
+    END IF;
+    RETURN next.name;
+END
+$$;
+
+CREATE FUNCTION dag_private.forget_item_graphs(item_id uuid) RETURNS void
+LANGUAGE plpgsql AS $$
+DECLARE
+    names CONSTANT text[] :=
+        ARRAY(SELECT name FROM dag_private.graph WHERE graph.item_id = forget_item_graphs.item_id);
+BEGIN
+    PERFORM dag_private.lock_graphs(names, '{}');
+    PERFORM dag_private.drop_any_graph(name) FROM unnest(names) AS name;
+END
+$$;
+
+CREATE FUNCTION dag.item_graph(part_number text, revision integer = NULL) RETURNS text
+LANGUAGE plpgsql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    item CONSTANT dag_private.item := dag_private.require_item(part_number);
+BEGIN
+    IF revision IS NULL THEN
+        RETURN dag_private.current_graph(item.id);
+    END IF;
+    IF NOT EXISTS (SELECT FROM dag_private.graph
+                   WHERE graph.item_id = item.id AND graph.revision = item_graph.revision) THEN
+        RAISE undefined_object USING
+            MESSAGE = format('revision %s of item "%s" does not exist', revision, part_number);
+    END IF;
+    RETURN dag_private.item_graph_name(part_number, revision);
+END
+$$;
+COMMENT ON FUNCTION dag.item_graph IS 'the name of the graph of a revision, by default the current';
+
+CREATE FUNCTION dag.sync_item(part_number text, payload jsonb) RETURNS jsonb
+LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    item CONSTANT dag_private.item := dag_private.require_item(part_number);
+    wanted integer;
+    graph_name text;
+BEGIN
+    -- dag.sync refuses any other revision, by name.
+    IF payload @? '$.revision ? (@ >= 1 && @ <= 2147483647 && @ == @.floor())'
+       AND jsonb_typeof(payload -> 'revision') = 'number' THEN
+        wanted := (payload -> 'revision')::integer;
+    ELSE
+        SELECT max(revision) INTO wanted FROM dag_private.graph WHERE item_id = item.id;
+    END IF;
+    graph_name := dag_private.start_revision(item.id, wanted);
+    RETURN dag.sync(graph_name, payload) || jsonb_build_object('graph', graph_name, 'revision', wanted);
+END
+$$;
+COMMENT ON FUNCTION dag.sync_item IS 'syncs the graph of a revision, by default the current';
+
+CALL dag_private.allow('viewer', 'dag.item_graph');
+CALL dag_private.allow('editor', 'dag.sync_item');
+

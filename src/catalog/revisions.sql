@@ -1,0 +1,114 @@
+-- Formal revisions of items.
+
+CREATE TABLE dag_private.revision (
+    item_id uuid NOT NULL REFERENCES dag_private.item ON DELETE CASCADE,
+    number integer NOT NULL,
+    status text NOT NULL,
+    -- A name, since history outlives its author's account.
+    committed_by text NOT NULL,
+    file_hash text NOT NULL,
+    file_name text,
+    file_key text,
+    file_size bigint,
+    created_at timestamptz NOT NULL DEFAULT clock_timestamp(),
+    PRIMARY KEY (item_id, number)
+);
+CREATE INDEX ON dag_private.revision (file_key);
+CREATE TRIGGER queue_file AFTER DELETE ON dag_private.revision
+    FOR EACH ROW EXECUTE FUNCTION dag_private.queue_file_of_row();
+CALL dag_private.keep_in_dumps('dag_private.revision');
+
+CREATE VIEW dag.revisions AS
+SELECT part_number, item_id, number AS revision, status, committed_by, file_hash, file_name,
+       file_key, file_size, revision.created_at
+FROM dag_private.revision JOIN dag_private.item ON item.id = item_id;
+COMMENT ON VIEW dag.revisions IS 'one row a committed revision';
+
+CREATE FUNCTION dag_private.checked_status(status text) RETURNS text
+LANGUAGE sql STABLE
+RETURN dag_private.checked_choice(status, 'status', '{draft,review,released,obsolete}');
+
+CREATE FUNCTION dag_private.require_revision(owner dag_private.item, number integer)
+RETURNS dag_private.revision LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    stored dag_private.revision;
+BEGIN
+    SELECT * INTO stored FROM dag_private.revision WHERE item_id = owner.id AND revision.number = $2;
+    IF NOT FOUND THEN
+        RAISE undefined_object USING MESSAGE = format(
+            'revision %s of item "%s" has not been committed', number, owner.part_number);
+    END IF;
+    RETURN stored;
+END
+$$;
+
+CREATE FUNCTION dag.commit_revision(part_number text, actor text, file_hash text,
+                                    status text = 'draft', file_name text = NULL) RETURNS integer
+LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    person CONSTANT dag_private.app_user := dag_private.require_user(actor, 'editor');
+    item CONSTANT dag_private.item := dag_private.lock_item(part_number);
+    committed dag_private.revision;
+BEGIN
+    INSERT INTO dag_private.revision
+    VALUES (item.id,
+            (SELECT coalesce(max(number), 0) + 1 FROM dag_private.revision WHERE item_id = item.id),
+            dag_private.checked_status(status), actor, dag_private.checked_file_hash(file_hash),
+            dag_private.checked_text(file_name, 'file_name', false))
+    RETURNING revision.* INTO committed;
+    PERFORM dag_private.start_revision(item.id, committed.number);
+    DELETE FROM dag_private.checkpoint WHERE item_id = item.id AND user_id = person.id;
+    PERFORM dag_private.announce_revision(item, committed, NULL);
+    RETURN committed.number;
+END
+$$;
+COMMENT ON FUNCTION dag.commit_revision IS 'adds the next revision, and deletes its author''s checkpoints';
+
+CREATE FUNCTION dag.set_revision_status(part_number text, revision integer, status text) RETURNS void
+LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    item CONSTANT dag_private.item := dag_private.lock_item(part_number);
+    stored CONSTANT dag_private.revision := dag_private.require_revision(item, revision);
+    changed dag_private.revision;
+BEGIN
+    IF dag_private.checked_status(status) <> stored.status THEN
+        UPDATE dag_private.revision AS committed SET status = $3
+        WHERE item_id = item.id AND number = stored.number RETURNING committed.* INTO changed;
+        PERFORM dag_private.announce_revision(item, changed, stored.status);
+    END IF;
+END
+$$;
+COMMENT ON FUNCTION dag.set_revision_status IS 'makes a revision draft, review, released or obsolete';
+
+CREATE FUNCTION dag.attach_revision_file(actor text, part_number text, revision integer,
+                                         file_key text, file_hash text, file_size bigint)
+RETURNS jsonb
+LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    item dag_private.item;
+    stored dag_private.revision;
+BEGIN
+    PERFORM dag_private.require_user(actor, 'editor');
+    item := dag_private.lock_item(part_number);
+    stored := dag_private.require_revision(item, revision);
+    PERFORM dag_private.check_file(stored.file_hash, stored.file_size, file_key, file_hash, file_size);
+    IF stored.file_key IS NULL THEN
+        UPDATE dag_private.revision AS committed SET file_key = $4, file_size = $6
+        WHERE item_id = item.id AND number = stored.number RETURNING committed.* INTO stored;
+        -- Subscribers who were told earlier had nothing to fetch.
+        IF stored.created_at < now() THEN
+            PERFORM dag_private.announce_revision(item, stored, NULL);
+        END IF;
+    ELSIF stored.file_key <> file_key THEN
+        PERFORM dag_private.queue_removal(file_key);
+    END IF;
+    RETURN (SELECT to_jsonb(shown) FROM dag.revisions AS shown
+            WHERE shown.item_id = item.id AND shown.revision = stored.number);
+END
+$$;
+COMMENT ON FUNCTION dag.attach_revision_file IS 'records where a revision''s file is stored';
+
+CALL dag_private.allow('viewer', 'dag.revisions');
+CALL dag_private.allow('editor', 'dag.commit_revision', 'dag.set_revision_status',
+                       'dag.attach_revision_file');
+

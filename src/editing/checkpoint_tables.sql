@@ -1,0 +1,142 @@
+-- Checkpoints: what is stored, how it is read, and how it goes.
+
+CREATE TABLE dag_private.checkpoint (
+    id uuid PRIMARY KEY DEFAULT gen_random_uuid(),
+    item_id uuid NOT NULL REFERENCES dag_private.item ON DELETE CASCADE,
+    user_id uuid NOT NULL REFERENCES dag_private.app_user ON DELETE CASCADE,
+    context text NOT NULL,
+    -- The highest committed revision when it was pushed, or 0.
+    revision integer NOT NULL,
+    file_hash text NOT NULL,
+    file_size bigint,
+    file_name text,
+    file_key text,
+    dag_synced boolean NOT NULL,
+    -- Served as the item's latest, and to subscribers.
+    is_published boolean NOT NULL,
+    -- Work from a session that was released by force. Neither the cap nor the TTL removes it.
+    is_pinned boolean NOT NULL,
+    created_at timestamptz NOT NULL,
+    expires_at timestamptz NOT NULL
+);
+CREATE INDEX ON dag_private.checkpoint (item_id, created_at);
+CREATE INDEX ON dag_private.checkpoint (user_id);
+CREATE INDEX ON dag_private.checkpoint (expires_at);
+CREATE INDEX ON dag_private.checkpoint (file_key);
+CREATE TRIGGER queue_file AFTER DELETE ON dag_private.checkpoint
+    FOR EACH ROW EXECUTE FUNCTION dag_private.queue_file_of_row();
+
+-- The answers to pushes with an idempotency key. They outlast a checkpoint that the cap evicts.
+CREATE TABLE dag_private.checkpoint_receipt (
+    item_id uuid NOT NULL REFERENCES dag_private.item ON DELETE CASCADE,
+    user_id uuid NOT NULL REFERENCES dag_private.app_user ON DELETE CASCADE,
+    idempotency_key text NOT NULL,
+    file_hash text NOT NULL,
+    result jsonb NOT NULL,
+    expires_at timestamptz NOT NULL,
+    PRIMARY KEY (item_id, user_id, idempotency_key)
+);
+CREATE INDEX ON dag_private.checkpoint_receipt (expires_at);
+CALL dag_private.keep_in_dumps('dag_private.checkpoint', 'dag_private.checkpoint_receipt');
+
+CREATE FUNCTION dag_private.is_live(stored dag_private.checkpoint) RETURNS boolean
+LANGUAGE sql STABLE RETURN stored.is_pinned OR stored.expires_at > statement_timestamp();
+
+CREATE FUNCTION dag_private.checkpoint_json(shown dag_private.checkpoint) RETURNS jsonb
+LANGUAGE sql STABLE
+RETURN jsonb_build_object(
+    'checkpoint_id', shown.id, 'id', shown.id, 'item_id', shown.item_id,
+    'part_number', (SELECT part_number FROM dag_private.item WHERE id = shown.item_id),
+    'user', (SELECT name FROM dag_private.app_user WHERE id = shown.user_id),
+    'context', shown.context, 'revision', shown.revision, 'file_hash', shown.file_hash,
+    'file_size', shown.file_size, 'file_name', shown.file_name, 'file_key', shown.file_key,
+    'dag_synced', shown.dag_synced, 'published', shown.is_published, 'pinned', shown.is_pinned,
+    'created_at', dag_private.json_time(shown.created_at),
+    'expires_at', CASE WHEN NOT shown.is_pinned THEN dag_private.json_time(shown.expires_at) END);
+
+CREATE FUNCTION dag_private.require_checkpoint(part_number text, checkpoint_id uuid)
+RETURNS dag_private.checkpoint LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    item CONSTANT dag_private.item := dag_private.require_item(part_number);
+    stored dag_private.checkpoint;
+BEGIN
+    SELECT * INTO stored FROM dag_private.checkpoint
+    WHERE id = checkpoint_id AND item_id = item.id AND dag_private.is_live(checkpoint);
+    IF NOT FOUND THEN
+        PERFORM dag_private.unknown('checkpoint', checkpoint_id::text);
+    END IF;
+    RETURN stored;
+END
+$$;
+
+CREATE FUNCTION dag_private.newest_published(item_id uuid) RETURNS SETOF dag_private.checkpoint
+LANGUAGE sql STABLE AS $$
+    SELECT * FROM dag_private.checkpoint
+    WHERE checkpoint.item_id = $1 AND is_published AND dag_private.is_live(checkpoint)
+    ORDER BY created_at DESC LIMIT 1
+$$;
+
+CREATE FUNCTION dag.get_checkpoint(actor text, part_number text, checkpoint_id uuid) RETURNS jsonb
+LANGUAGE plpgsql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
+BEGIN
+    PERFORM dag_private.acting_user(actor, 'viewer');
+    RETURN dag_private.checkpoint_json(dag_private.require_checkpoint(part_number, checkpoint_id));
+END
+$$;
+COMMENT ON FUNCTION dag.get_checkpoint IS 'one checkpoint';
+
+CREATE FUNCTION dag.latest_checkpoint(actor text, part_number text) RETURNS jsonb
+LANGUAGE plpgsql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    newest dag_private.checkpoint;
+BEGIN
+    PERFORM dag_private.acting_user(actor, 'viewer');
+    SELECT * INTO newest FROM dag_private.newest_published((dag_private.require_item(part_number)).id);
+    IF NOT FOUND THEN
+        RAISE undefined_object USING MESSAGE = format('item "%s" has no published checkpoint', part_number);
+    END IF;
+    RETURN dag_private.checkpoint_json(newest);
+END
+$$;
+COMMENT ON FUNCTION dag.latest_checkpoint IS 'an item''s newest published checkpoint';
+
+CREATE FUNCTION dag.list_checkpoints(actor text, part_number text) RETURNS jsonb
+LANGUAGE plpgsql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    item dag_private.item;
+BEGIN
+    PERFORM dag_private.acting_user(actor, 'viewer');
+    item := dag_private.require_item(part_number);
+    RETURN jsonb_build_object('checkpoints', ARRAY(
+        SELECT dag_private.checkpoint_json(checkpoint) FROM dag_private.checkpoint
+        WHERE item_id = item.id AND dag_private.is_live(checkpoint) ORDER BY created_at DESC));
+END
+$$;
+COMMENT ON FUNCTION dag.list_checkpoints IS 'an item''s checkpoints, newest first';
+
+CREATE FUNCTION dag.delete_checkpoint(actor text, part_number text, checkpoint_id uuid) RETURNS jsonb
+LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
+BEGIN
+    PERFORM dag_private.require_owner(dag_private.acting_user(actor, 'editor'),
+                                      (dag_private.require_checkpoint(part_number, checkpoint_id)).user_id,
+                                      'checkpoint', checkpoint_id);
+    DELETE FROM dag_private.checkpoint WHERE id = checkpoint_id;
+    RETURN jsonb_build_object('checkpoint_id', checkpoint_id, 'deleted', true);
+END
+$$;
+COMMENT ON FUNCTION dag.delete_checkpoint IS 'deletes one''s own checkpoint';
+
+CREATE FUNCTION dag_private.expire_checkpoints() RETURNS bigint
+LANGUAGE sql AS $$
+    DELETE FROM dag_private.checkpoint_receipt WHERE expires_at <= statement_timestamp();
+    WITH gone AS (
+        DELETE FROM dag_private.checkpoint
+        WHERE id IN (SELECT id FROM dag_private.checkpoint
+                     WHERE expires_at <= statement_timestamp() AND NOT is_pinned FOR UPDATE SKIP LOCKED)
+        RETURNING id)
+    SELECT count(*) FROM gone;
+$$;
+
+CALL dag_private.allow('viewer', 'dag.get_checkpoint', 'dag.latest_checkpoint', 'dag.list_checkpoints');
+CALL dag_private.allow('editor', 'dag.delete_checkpoint');
+

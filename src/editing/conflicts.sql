@@ -1,0 +1,165 @@
+-- Soft interference: sessions' cones, and which of them meet.
+--
+-- Acquiring a session locks its item's graph and all graphs downstream, as a write does. Two
+-- sessions that could share a node, or a session and a sync that could change its cone, therefore
+-- lock a graph in common, and the later one sees the earlier.
+
+CREATE FUNCTION dag_private.graphs_of(cone dag.cone) RETURNS TABLE (id integer)
+    AS 'MODULE_PATHNAME', 'dag_graphs_of' LANGUAGE c IMMUTABLE STRICT ROWS 2;
+-- The keys of its lowest nodes, which are mostly those furthest upstream.
+CREATE FUNCTION dag_private.first_keys(cone dag.cone, most integer) RETURNS text[]
+    AS 'MODULE_PATHNAME', 'dag_first_keys' LANGUAGE c STABLE STRICT;
+
+CREATE FUNCTION dag_private.with_current_cone(edit dag_private.session) RETURNS dag_private.session
+LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    header dag_private.graph;
+    named CONSTANT text[] := array_remove(edit.client_cone || edit.object_id, NULL);
+    known dag.cone;
+BEGIN
+    SELECT * INTO header FROM dag_private.graph WHERE item_id = edit.item_id
+    ORDER BY revision DESC LIMIT 1;
+    IF NOT FOUND THEN
+        RETURN edit;
+    END IF;
+    known := dag_private.cone_from_keys(header.name, named);
+    edit.loose_keys := CASE WHEN dag.size(known) = cardinality(named) THEN '{}' ELSE
+        ARRAY(SELECT unnest(named) EXCEPT SELECT unnest(dag.keys(known)) ORDER BY 1) END;
+    edit.cone := known | dag.cone_of(header.name, CASE
+        WHEN edit.object_id IS NULL THEN ARRAY(SELECT key FROM dag_private.node WHERE graph_id = header.id)
+        WHEN edit.object_id = ANY (edit.loose_keys) THEN '{}'
+        ELSE ARRAY[edit.object_id] END);
+    edit.is_blind := header.node_count = 0 AND coalesce(cardinality(edit.client_cone), 0) = 0;
+    RETURN edit;
+END
+$$;
+
+CREATE FUNCTION dag_private.record_reach(edit dag_private.session) RETURNS void
+LANGUAGE plpgsql AS $$
+BEGIN
+    INSERT INTO dag_private.session_reach SELECT id, edit.id FROM dag_private.graphs_of(edit.cone);
+END
+$$;
+
+CREATE FUNCTION dag_private.interferes(a dag_private.session, b dag_private.session) RETURNS boolean
+LANGUAGE sql IMMUTABLE
+RETURN a.cone && b.cone OR (a.item_id = b.item_id AND (
+    a.loose_keys && b.loose_keys
+    OR CASE WHEN a.is_blind AND b.is_blind THEN a.context_level = b.context_level
+            ELSE a.object_id IS NULL OR b.object_id IS NULL
+                 OR ((a.is_blind OR b.is_blind) AND a.context_level = b.context_level) END));
+
+-- The sessions that could interfere with a stored one: of its item, or reaching a graph that it does.
+CREATE FUNCTION dag_private.neighbours_of(edit dag_private.session) RETURNS uuid[]
+LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    RETURN array_remove(ARRAY(
+        SELECT id FROM dag_private.session WHERE item_id = edit.item_id
+        UNION SELECT session_id FROM dag_private.session_reach
+        WHERE graph_id = ANY (ARRAY(SELECT id FROM dag_private.graphs_of(edit.cone)))), edit.id);
+END
+$$;
+
+CREATE FUNCTION dag_private.object_name(object_id text) RETURNS text
+LANGUAGE sql IMMUTABLE RETURN coalesce(object_id, 'the whole item');
+
+-- What the holder of `mine` is told about some other sessions.
+CREATE FUNCTION dag_private.conflicts_json(mine dag_private.session, others uuid[]) RETURNS jsonb
+LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    RETURN (
+        SELECT coalesce(jsonb_agg(jsonb_build_object(
+            'session_id', id, 'part_number', part_number, 'user', user_name,
+            'context_level', context_level, 'object_id', object_id,
+            'shared_nodes', (dag_private.first_keys(shared, 200) || loose)[:200],
+            'shared_count', dag.size(shared) + cardinality(loose),
+            'message', user_name || ' is editing ' || dag_private.object_name(object_id)
+                || CASE WHEN item_id <> mine.item_id THEN ' of ' || part_number ELSE '' END
+                || CASE WHEN item_id = mine.item_id AND object_id = mine.object_id
+                        THEN ' at the ' || context_level || ' level'
+                        WHEN dag.size(shared) + cardinality(loose) > 0
+                        THEN ', which shares downstream features with '
+                        ELSE ', which may affect ' END
+                || CASE WHEN item_id = mine.item_id AND object_id = mine.object_id THEN ''
+                        ELSE dag_private.object_name(mine.object_id) END) ORDER BY acquired_at, id), '[]')
+        FROM (SELECT id, item_id, context_level, object_id, acquired_at, cone & mine.cone AS shared,
+                     (SELECT name FROM dag_private.app_user WHERE app_user.id = user_id) AS user_name,
+                     (SELECT part_number FROM dag_private.item WHERE item.id = item_id),
+                     CASE WHEN item_id = mine.item_id AND loose_keys && mine.loose_keys
+                          THEN ARRAY(SELECT unnest(loose_keys) INTERSECT SELECT unnest(mine.loose_keys)
+                                     ORDER BY 1)
+                          ELSE '{}' END AS loose
+              FROM dag_private.session WHERE id = ANY (others) OFFSET 0) AS other);
+END
+$$;
+
+-- Those of the candidates that interfere, kept from ending until this transaction has.
+CREATE FUNCTION dag_private.interfering(mine dag_private.session, candidates uuid[]) RETURNS uuid[]
+LANGUAGE plpgsql AS $$
+BEGIN
+    RETURN ARRAY(SELECT id FROM dag_private.session
+                 WHERE id = ANY (candidates) AND dag_private.interferes(mine, session)
+                 ORDER BY id FOR KEY SHARE);
+END
+$$;
+
+CREATE FUNCTION dag_private.update_conflicts(mine dag_private.session) RETURNS void
+LANGUAGE plpgsql AS $$
+DECLARE
+    now_with CONSTANT uuid[] := dag_private.interfering(mine, dag_private.neighbours_of(mine));
+    pair record;
+BEGIN
+    FOR pair IN
+        WITH added AS (
+            INSERT INTO dag_private.conflict
+            SELECT least(mine.id, other), greatest(mine.id, other) FROM unnest(now_with) AS other
+            ON CONFLICT DO NOTHING RETURNING *, true AS is_new),
+        removed AS (
+            DELETE FROM dag_private.conflict
+            WHERE (lower_id = mine.id AND higher_id <> ALL (now_with))
+               OR (higher_id = mine.id AND lower_id <> ALL (now_with)) RETURNING *, false)
+        SELECT session AS told, other, is_new FROM (TABLE added UNION ALL TABLE removed) AS changed,
+            LATERAL (VALUES (lower_id, higher_id), (higher_id, lower_id)) AS sides (told_id, other)
+        JOIN dag_private.session ON id = told_id
+    LOOP
+        PERFORM dag_private.emit_about(
+            CASE WHEN pair.is_new THEN 'edit.interference_detected' ELSE 'edit.interference_resolved' END,
+            (pair.told).item_id, (pair.told).id,
+            CASE WHEN pair.is_new THEN jsonb_build_object(
+                'conflict', dag_private.conflicts_json(pair.told, ARRAY[pair.other]) -> 0)
+            ELSE jsonb_build_object(
+                'resolved_conflict', dag_private.session_json(dag_private.describe_session(pair.other))) END);
+    END LOOP;
+END
+$$;
+
+-- After a graph's structure has changed. All cones are renewed before any are compared.
+CREATE FUNCTION dag_private.reclassify(changed_graph integer, changed_item uuid) RETURNS void
+LANGUAGE plpgsql AS $$
+DECLARE
+    stored dag_private.session;
+    renewed dag_private.session;
+    changed dag_private.session[] := '{}'::dag_private.session[];
+BEGIN
+    FOR stored IN
+        SELECT * FROM dag_private.session
+        WHERE id IN (SELECT id FROM dag_private.session WHERE item_id = changed_item
+                     UNION SELECT session_id FROM dag_private.session_reach WHERE graph_id = changed_graph)
+        ORDER BY id FOR NO KEY UPDATE
+    LOOP
+        renewed := dag_private.with_current_cone(stored);
+        CONTINUE WHEN renewed.cone = stored.cone AND renewed.loose_keys = stored.loose_keys
+                      AND renewed.is_blind = stored.is_blind;
+        UPDATE dag_private.session
+        SET cone = renewed.cone, loose_keys = renewed.loose_keys, is_blind = renewed.is_blind
+        WHERE id = stored.id;
+        DELETE FROM dag_private.session_reach WHERE session_id = stored.id;
+        PERFORM dag_private.record_reach(renewed);
+        changed := changed || renewed;
+    END LOOP;
+    FOREACH renewed IN ARRAY changed LOOP
+        PERFORM dag_private.update_conflicts(renewed);
+    END LOOP;
+END
+$$;
+

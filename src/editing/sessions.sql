@@ -1,0 +1,132 @@
+-- Acquiring, releasing and listing edit sessions.
+
+CREATE FUNCTION dag_private.refuse_if_held(wanted dag_private.session) RETURNS void
+LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    holder_id uuid;
+    holder dag_private.described_session;
+BEGIN
+    SELECT id INTO holder_id FROM dag_private.session
+    WHERE item_id = wanted.item_id AND context_level = wanted.context_level
+      AND coalesce(object_id = wanted.object_id, true)
+    ORDER BY acquired_at LIMIT 1;
+    IF FOUND THEN
+        holder := dag_private.describe_session(holder_id);
+        -- The id lets a client that never got its reply carry on.
+        RAISE SQLSTATE 'DG002' USING
+            MESSAGE = format('%s is currently editing %s', holder.user_name,
+                             dag_private.object_name(holder.object_id)),
+            DETAIL = jsonb_build_object('holder', dag_private.session_json(holder)
+                - CASE WHEN holder.user_id = wanted.user_id THEN '' ELSE 'session_id' END)::text;
+    END IF;
+END
+$$;
+
+CREATE FUNCTION dag.acquire_session(actor text, part_number text, request jsonb) RETURNS jsonb
+LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    person CONSTANT dag_private.app_user := dag_private.acting_user(actor, 'editor');
+    item dag_private.item;
+    mine dag_private.session;
+    others uuid[];
+    cutoff timestamptz;
+    interference text;
+BEGIN
+    mine.workstation_id := dag_private.own_workstation(person, dag_private.id_field(request, 'workstation_id'));
+    mine.context_level := dag_private.checked_choice(
+        dag_private.text_field(request, 'context_level'), 'context_level', '{sketch,partdesign,assembly}');
+    mine.object_id := dag_private.text_field(request, 'object_id', false, 2000);
+    mine.client_cone := dag_private.texts_field(request, 'dependency_cone', 2000);
+
+    item := dag_private.lock_item(part_number);
+    PERFORM dag_private.lock_graphs(ARRAY[dag_private.current_graph(item.id)], '{}');
+    mine.id := gen_random_uuid();
+    mine.item_id := item.id;
+    mine.user_id := person.id;
+    mine.acquired_at := clock_timestamp();
+    mine := dag_private.with_current_cone(mine);
+    others := dag_private.neighbours_of(mine);
+
+    -- Ended here and now, so that a late heartbeat cannot bring back what this session overlooked.
+    cutoff := dag_private.session_cutoff();
+    PERFORM dag_private.end_session(id, 'timeout') FROM (
+        SELECT id FROM dag_private.session
+        WHERE id = ANY (others) AND acquired_at <= cutoff
+          AND (SELECT coalesce(last_seen <= cutoff, true) FROM dag_private.workstation
+               WHERE workstation.id = workstation_id)
+        ORDER BY id) AS expired;
+    PERFORM dag_private.refuse_if_held(mine);
+
+    INSERT INTO dag_private.session VALUES (mine.*);
+    PERFORM dag_private.record_reach(mine);
+    others := dag_private.interfering(mine, others);
+    INSERT INTO dag_private.conflict
+    SELECT least(mine.id, other), greatest(mine.id, other) FROM unnest(others) AS other;
+
+    interference := CASE others WHEN '{}' THEN 'none' ELSE 'soft' END;
+    PERFORM dag_private.emit('edit.session_acquired', item, jsonb_build_object(
+        'session_id', mine.id, 'user', actor, 'context_level', mine.context_level,
+        'object_id', mine.object_id, 'interference', interference, 'conflicts_with', others));
+    -- The viewers of other items do not get that event.
+    PERFORM dag_private.emit_about('edit.interference_detected', item_id, id, jsonb_build_object(
+        'conflict', dag_private.conflicts_json(session, ARRAY[mine.id]) -> 0))
+    FROM dag_private.session WHERE id = ANY (others) AND item_id <> item.id;
+
+    RETURN jsonb_build_object('session_id', mine.id, 'interference', interference,
+                              'conflicts', dag_private.conflicts_json(mine, others));
+END
+$$;
+COMMENT ON FUNCTION dag.acquire_session IS 'starts editing an object, and says who is in the way';
+
+CREATE FUNCTION dag_private.require_session(part_number text, session_id uuid)
+RETURNS dag_private.described_session LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    item CONSTANT dag_private.item := dag_private.require_item(part_number);
+    described CONSTANT dag_private.described_session := dag_private.describe_session(session_id);
+BEGIN
+    IF described.item_id IS DISTINCT FROM item.id THEN
+        PERFORM dag_private.unknown('session', session_id::text);
+    END IF;
+    RETURN described;
+END
+$$;
+
+CREATE FUNCTION dag.release_session(actor text, part_number text, session_id uuid) RETURNS jsonb
+LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
+BEGIN
+    PERFORM dag_private.require_owner(dag_private.acting_user(actor, 'editor'),
+                                      (dag_private.require_session(part_number, session_id)).user_id,
+                                      'session', session_id);
+    IF NOT dag_private.end_session(session_id, 'released') THEN
+        PERFORM dag_private.unknown('session', session_id::text);
+    END IF;
+    RETURN jsonb_build_object('session_id', session_id, 'released', true);
+END
+$$;
+COMMENT ON FUNCTION dag.release_session IS 'ends one''s own edit session';
+
+CREATE FUNCTION dag.list_sessions(actor text, part_number text) RETURNS jsonb
+LANGUAGE plpgsql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    item dag_private.item;
+    cutoff CONSTANT timestamptz := dag_private.session_cutoff();
+BEGIN
+    PERFORM dag_private.acting_user(actor, 'viewer');
+    item := dag_private.require_item(part_number);
+    RETURN jsonb_build_object('sessions', ARRAY(
+        SELECT dag_private.session_json(shown) || jsonb_build_object(
+            'last_heartbeat', dag_private.json_time(last_heartbeat), 'handoff', handoff,
+            'conflicts_with', ARRAY(
+                SELECT id FROM dag_private.described_session WHERE last_heartbeat > cutoff AND id IN (
+                    SELECT higher_id FROM dag_private.conflict WHERE lower_id = shown.id
+                    UNION ALL SELECT lower_id FROM dag_private.conflict WHERE higher_id = shown.id)
+                ORDER BY acquired_at))
+        FROM dag_private.described_session AS shown
+        WHERE item_id = item.id AND last_heartbeat > cutoff ORDER BY acquired_at, id));
+END
+$$;
+COMMENT ON FUNCTION dag.list_sessions IS 'the live edit sessions of an item';
+
+CALL dag_private.allow('viewer', 'dag.list_sessions');
+CALL dag_private.allow('editor', 'dag.acquire_session', 'dag.release_session');
+
