@@ -14,6 +14,8 @@ EXTENSION = pg_dag
 EXTVERSION := $(shell sed -n "s/^default_version = '\(.*\)'/\1/p" pg_dag.control)
 MODULE_big = pg_dag
 
+all:
+
 # In install order. Each feature.mk appends to SQL_PARTS, and to OBJS or SHLIB_LINK if it must.
 FEATURES = pg graph validation attach catalog events editing subscriptions pull pipeline layers \
 	routes access
@@ -38,7 +40,7 @@ PGXS := $(shell $(PG_CONFIG) --pgxs)
 include $(PGXS)
 
 DAG_CXXFLAGS = -std=c++20 -Wall -Wextra $(WERROR) -fPIC -fvisibility=hidden \
-	-fvisibility-inlines-hidden -Isrc
+	-fvisibility-inlines-hidden -Isrc $(FEATURE_CPPFLAGS)
 
 # Only src/pg is given PostgreSQL's headers; including one anywhere else fails the build.
 src/pg/%.o: DAG_CXXFLAGS += -isystem $(includedir_server) -fno-strict-aliasing -fwrapv

@@ -18,12 +18,7 @@ using graph::Graph;
 using graph::Writer;
 
 Graph& lock_attached(Writer& writer, std::string_view name) {
-    Graph& graph = writer.lock(name);
-    if (graph.header().managed_by != "attach") {
-        throw Error(sqlstate::wrong_state,
-                    "graph " + in_quotes(name) + " is not attached to a table");
-    }
-    return graph;
+    return graph::managed_by(writer.lock(name), "attach");
 }
 
 void fill(std::string_view name, const RowChanges& rows) {

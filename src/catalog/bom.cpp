@@ -9,9 +9,7 @@ using graph::Graph;
 using graph::Writer;
 
 Graph& lock_bom(Writer& writer) {
-    constexpr std::string_view name = "item:bom";
-    writer.create(name, "add_bom_line", true);
-    Graph& graph = writer.lock(name);
+    Graph& graph = writer.lock_managed("item:bom", "add_bom_line", true);
     // The table of lines changes under this lock too.
     writer.claim_header(graph);
     return graph;

@@ -2,7 +2,7 @@
 
 #include <boost/unordered/unordered_flat_set.hpp>
 
-#include "core/interrupts.hpp"
+#include "core/shortest_path.hpp"
 
 namespace dag {
 namespace {
@@ -72,6 +72,24 @@ Edge edge_on_cycle(Node node_count, const Adjacency& predecessors, std::span<con
         });
     }
     return edge;
+}
+
+std::vector<Node> sort_or_find_cycle(Node node_count, std::span<const Edge> edges,
+                                     std::vector<Node>& order) {
+    for (const Edge& edge : edges) {
+        if (edge.source == edge.target) {
+            return {edge.source};
+        }
+    }
+    const Adjacency successors(node_count, edges, Direction::forward);
+    order = sort_topologically(node_count, successors);
+    if (order.size() == node_count) {
+        return {};
+    }
+    const Edge closing =
+        edge_on_cycle(node_count, Adjacency(node_count, edges, Direction::backward), order);
+    return shortest_path(closing.target, closing.source,
+                         [&](Node node, const auto& visit) { successors.for_each(node, visit); });
 }
 
 void IncrementalOrder::node_added() {

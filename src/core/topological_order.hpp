@@ -16,6 +16,11 @@ std::vector<Node> sort_topologically(Node node_count, const Adjacency& successor
 // An edge on a cycle, given the incomplete result of sort_topologically().
 Edge edge_on_cycle(Node node_count, const Adjacency& predecessors, std::span<const Node> sorted);
 
+// Puts all nodes in `order` and returns nothing, or returns the nodes of a cycle, each with an edge
+// to the next and the last to the first.
+std::vector<Node> sort_or_find_cycle(Node node_count, std::span<const Edge> edges,
+                                     std::vector<Node>& order);
+
 // Gives each node a rank below those of its successors (Pearce and Kelly's algorithm). An edge that
 // agrees with the ranks cannot close a cycle. One that does not is only noted, and repaired by
 // the next find_cycle(), so a connection that only reads never pays for reordering.

@@ -105,6 +105,14 @@ Graph& with_free_structure(Graph& graph) {
     return unless_managed(graph, !graph.header().managed_by.empty());
 }
 
+Graph& managed_by(Graph& graph, std::string_view manager) {
+    if (graph.header().managed_by != manager) {
+        throw Error(sqlstate::wrong_state, "graph " + in_quotes(graph.header().name) +
+                                               " is not maintained by dag." + std::string(manager));
+    }
+    return graph;
+}
+
 Graph& with_free_states(Graph& graph) {
     return unless_managed(graph, graph.header().manages_states);
 }

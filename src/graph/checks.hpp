@@ -52,5 +52,7 @@ std::optional<std::int64_t> optional_integer(pg::Json value, std::int64_t lowest
 // Raise 55000 if only the function that manages the graph may do that.
 Graph& with_free_structure(Graph& graph);
 Graph& with_free_states(Graph& graph);
+// Raises 55000 unless that function manages the graph.
+Graph& managed_by(Graph& graph, std::string_view manager);
 
 }  // namespace dag::graph

@@ -1,6 +1,5 @@
 #include "graph/draft.hpp"
 
-#include "core/shortest_path.hpp"
 #include "core/topological_order.hpp"
 
 namespace dag::graph {
@@ -22,20 +21,9 @@ std::vector<Node> Draft::sort() {
     std::vector<Edge> ends;
     ends.reserve(edges.size());
     for (const EdgeFields& edge : edges) {
-        if (edge.ends.source == edge.ends.target) {
-            return {edge.ends.source};
-        }
         ends.push_back(edge.ends);
     }
-    const auto count = static_cast<Node>(nodes.size());
-    const Adjacency successors(count, ends, Direction::forward);
-    order = sort_topologically(count, successors);
-    if (order.size() == count) {
-        return {};
-    }
-    const Edge closing = edge_on_cycle(count, Adjacency(count, ends, Direction::backward), order);
-    return shortest_path(closing.target, closing.source,
-                         [&](Node node, const auto& visit) { successors.for_each(node, visit); });
+    return sort_or_find_cycle(static_cast<Node>(nodes.size()), ends, order);
 }
 
 std::vector<std::string> Draft::keys_of(const std::vector<Node>& numbers) const {

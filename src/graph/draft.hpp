@@ -22,8 +22,7 @@ struct Draft {
     std::pair<Node, bool> add_node(const NodeFields& node);
     std::optional<Node> find(std::string_view key) const;
 
-    // Puts `order` in topological order and returns nothing, or returns the nodes of a cycle, each
-    // with an edge to the next and the last to the first.
+    // Fills `order`, or returns the nodes of a cycle.
     std::vector<Node> sort();
     std::vector<std::string> keys_of(const std::vector<Node>& numbers) const;
 

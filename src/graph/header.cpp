@@ -44,17 +44,20 @@ std::optional<Header> Header::find(Tables& tables, GraphId id) {
 }
 
 void Header::store(Tables& tables) const {
-    tables.graph.update(row_id, {{column::version, version},
-                                 {column::token, token},
-                                 {column::log_start, log_start},
-                                 {column::log_end, log_end},
-                                 {column::next_number, next_number},
-                                 {column::node_count, node_count},
-                                 {column::edge_count, edge_count},
-                                 {column::unclean_count, unclean_count},
-                                 {column::ready_count, ready_count},
-                                 {column::ready_from, ready_from},
-                                 {column::updated_at, pg::transaction_time()}});
+    tables.graph.update(row_id,
+                        {{column::managed_by, managed_by.empty() ? pg::OptionalText() : managed_by},
+                         {column::manages_states, manages_states},
+                         {column::version, version},
+                         {column::token, token},
+                         {column::log_start, log_start},
+                         {column::log_end, log_end},
+                         {column::next_number, next_number},
+                         {column::node_count, node_count},
+                         {column::edge_count, edge_count},
+                         {column::unclean_count, unclean_count},
+                         {column::ready_count, ready_count},
+                         {column::ready_from, ready_from},
+                         {column::updated_at, pg::transaction_time()}});
 }
 
 }  // namespace dag::graph

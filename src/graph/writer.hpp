@@ -27,14 +27,15 @@ public:
     using WriteScope::see_own_writes;
 
     // Before lock(). Returns false if the graph exists.
-    bool create(std::string_view name, pg::OptionalText managed_by = {},
-                bool manages_states = false);
+    bool create(std::string_view name);
 
     // Locks header rows in the order of their ids. Everything read afterwards is current for
     // those graphs. `request` is asked again whenever a wait has led to a new snapshot.
     void lock(FunctionRef<LockRequest()> request);
     Graph& lock(std::string_view name);
     Graph& lock_alone(std::string_view name);
+    // Creates the graph for that function, or takes over an empty one.
+    Graph& lock_managed(std::string_view name, std::string_view manager, bool manages_states);
 
     // The key must be new.
     Node add_node(Graph& graph, const NodeFields& fields);

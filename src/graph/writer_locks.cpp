@@ -3,19 +3,19 @@
 #include <set>
 #include <stdexcept>
 
+#include "graph/checks.hpp"
 #include "graph/writer.hpp"
 #include "pg/sql.hpp"
 
 namespace dag::graph {
 
-bool Writer::create(std::string_view name, pg::OptionalText managed_by, bool manages_states) {
+bool Writer::create(std::string_view name) {
     static pg::Statement insert(pg::Statement::Mode::writes, R"(
-        INSERT INTO dag_private.graph (name, managed_by, manages_states) VALUES ($1, $2, $3)
-        ON CONFLICT (name) DO NOTHING)");
+        INSERT INTO dag_private.graph (name) VALUES ($1) ON CONFLICT (name) DO NOTHING)");
     if (Header::find(tables(), name)) {
         return false;
     }
-    const bool is_new = insert.run({name, managed_by, manages_states}) > 0;
+    const bool is_new = insert.run({name}) > 0;
     take_new_snapshot();
     return is_new;
 }
@@ -70,6 +70,17 @@ Graph& Writer::lock(std::string_view name) {
 Graph& Writer::lock_alone(std::string_view name) {
     lock([&] { return LockRequest{{}, {std::string(name)}}; });
     return edits_.begin()->second.graph;
+}
+
+Graph& Writer::lock_managed(std::string_view name, std::string_view manager, bool manages_states) {
+    create(name);
+    Graph& graph = lock(name);
+    if (Header& header = graph.header_; header.managed_by.empty() && header.node_count == 0) {
+        header.managed_by = manager;
+        header.manages_states = manages_states;
+        claim_header(graph);
+    }
+    return managed_by(graph, manager);
 }
 
 Writer::Edit& Writer::edit(Graph& graph) {

@@ -1,6 +1,7 @@
 #include "pg/json.hpp"
 
 #include <charconv>
+#include <cstring>
 
 #include "pg/backend.hpp"
 
@@ -112,6 +113,22 @@ std::string Json::to_text() const {
                 return JsonbToCString(nullptr, as_container(data_), static_cast<int>(size_));
         }
     });
+}
+
+Json parse_json(std::string_view text) {
+    Datum parsed = 0;
+    {
+        // The parser leaves much behind.
+        MemoryContext const outer = CurrentMemoryContext;
+        const ScratchMemory scratch;
+        parsed = guard([&] {
+            const Pointer value = DatumGetPointer(to_datum(JsonText{text}));
+            return PointerGetDatum(
+                std::memcpy(MemoryContextAlloc(outer, VARSIZE(value)), value, VARSIZE(value)));
+        });
+    }
+    const bool is_null = false;
+    return Row(&parsed, &is_null).json(0);
 }
 
 std::string quote_json(std::string_view text) {

@@ -52,6 +52,9 @@ private:
     std::size_t size_ = 0;
 };
 
+// Valid until the end of the call, or of the scan's row.
+Json parse_json(std::string_view text);
+
 // The text as a JSON string.
 std::string quote_json(std::string_view text);
 

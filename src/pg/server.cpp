@@ -9,6 +9,7 @@ extern "C" {
 #include "access/xact.h"
 #include "common/cryptohash.h"
 #include "miscadmin.h"
+#include "utils/builtins.h"
 #include "utils/timestamp.h"
 }
 
@@ -39,6 +40,13 @@ Sha256 sha256(std::string_view bytes) {
         pg_cryptohash_free(hash);
     });
     return digest;
+}
+
+std::string sha256_hex(std::string_view bytes) {
+    const Sha256 digest = sha256(bytes);
+    std::string hex(2 * digest.size(), '\0');
+    hex_encode(digest.data(), digest.size(), hex.data());
+    return hex;
 }
 
 std::int64_t random_int8() {

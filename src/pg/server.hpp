@@ -12,6 +12,7 @@ namespace dag::pg {
 using Sha256 = std::array<char, 32>;
 
 Sha256 sha256(std::string_view bytes);
+std::string sha256_hex(std::string_view bytes);
 
 std::int64_t random_int8();
 Uuid random_uuid();
