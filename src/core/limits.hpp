@@ -9,6 +9,8 @@ namespace dag::limits {
 // Keys, names and types are index columns, and a B-tree entry holds about 2,700 bytes.
 inline constexpr std::size_t key_bytes = 2000;
 inline constexpr std::size_t graph_name_bytes = 1000;
+// A rule's name is in its index entry twice.
+inline constexpr std::size_t pattern_bytes = 1000;
 inline constexpr std::size_t type_bytes = 200;
 inline constexpr std::size_t hash_bytes = 1000;
 // A longer failure message is cut, not refused: the failure must still be recorded.

@@ -68,7 +68,9 @@ void settle(Reader& reader, std::vector<NodeRef> candidates) {
         if (status.state != State::dirty || status.ready || !inputs.all_clean(node)) {
             continue;
         }
-        if (status.forced || (status.suspect && !memo_matches(reader.tables(), node.id()))) {
+        const bool hashes_later = node.graph->header().manages_states;
+        if (status.forced ||
+            (status.suspect && (hashes_later || !memo_matches(reader.tables(), node.id())))) {
             status.ready = true;
             node.graph->states().set(node.number, status);
         } else {

@@ -52,6 +52,8 @@ public:
     // Without a type, all edges between the two nodes.
     bool remove_edge(Graph& graph, Edge ends, pg::OptionalText type);
 
+    void remove_edges_into(NodeRef node);
+
     bool put_cross_edge(NodeRef source, NodeRef target, const CrossEdgeFields& fields);
     bool remove_cross_edge(NodeId source, NodeRef target);
 

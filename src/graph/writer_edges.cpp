@@ -67,6 +67,10 @@ bool Writer::remove_edge(Graph& graph, Edge ends, pg::OptionalText type) {
     return graph.header().edge_count != count_before;
 }
 
+void Writer::remove_edges_into(NodeRef node) {
+    remove_edges(*node.graph, {edge_table::by_target, {node.graph->id(), node.number}});
+}
+
 void Writer::remove_edges(Graph& graph, const pg::IndexRange& range) {
     std::vector<std::pair<Edge, pg::RowId>> found;
     tables().edge.scan(range, [&](const pg::Row& row, pg::RowId id) {

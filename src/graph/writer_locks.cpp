@@ -73,7 +73,9 @@ Graph& Writer::lock_alone(std::string_view name) {
 }
 
 Graph& Writer::lock_managed(std::string_view name, std::string_view manager, bool manages_states) {
-    create(name);
+    if (find(name) == nullptr) {
+        create(name);
+    }
     Graph& graph = lock(name);
     if (Header& header = graph.header_; header.managed_by.empty() && header.node_count == 0) {
         header.managed_by = manager;

@@ -73,7 +73,7 @@ bool Writer::set_hash(NodeRef node, pg::OptionalText properties_hash) {
 void Writer::remove_node(NodeRef node) {
     Graph& graph = *node.graph;
     remove_edges(graph, {edge_table::by_source, {graph.id(), node.number}});
-    remove_edges(graph, {edge_table::by_target, {graph.id(), node.number}});
+    remove_edges_into(node);
     remove_cross_edges({cross_edge_table::by_source, {graph.id(), node.number}});
     remove_cross_edges({cross_edge_table::by_target, {graph.id(), node.number}});
 

@@ -6,6 +6,7 @@
 #include <type_traits>
 
 #include "core/function_ref.hpp"
+#include "pg/memory.hpp"
 #include "pg/value.hpp"
 
 extern "C" {
@@ -55,19 +56,5 @@ void release(const Body& body) {
 // These may ereport, and to_datum() allocates in the current memory context.
 Datum to_datum(const Value& value);
 Oid type_of(const Value& value);
-
-// Makes a short-lived memory context current, for a loop that would otherwise leak.
-class ScratchMemory {
-public:
-    ScratchMemory();
-    ScratchMemory(const ScratchMemory&) = delete;
-    ~ScratchMemory();
-
-    void reset() { MemoryContextReset(scratch_); }
-
-private:
-    MemoryContext scratch_;
-    MemoryContext outer_;
-};
 
 }  // namespace dag::pg

@@ -127,6 +127,10 @@ ScratchMemory::ScratchMemory()
       })),
       outer_(MemoryContextSwitchTo(scratch_)) {}
 
+void ScratchMemory::reset() {
+    MemoryContextReset(scratch_);
+}
+
 ScratchMemory::~ScratchMemory() {
     MemoryContextSwitchTo(outer_);
     // After an error, server objects that the abort will clean up may still live in it.

@@ -68,13 +68,19 @@ private:
     std::unique_ptr<Open> open_;
 };
 
-// Refuses to start in a read-only transaction. While it lives, reads use a snapshot of its own,
-// which like that of a volatile function sees all that the transaction has done so far.
-class WriteScope {
+// While it lives, reads use a snapshot of its own, which like that of a volatile function sees all
+// that the transaction has done so far.
+class FreshSnapshot {
+public:
+    FreshSnapshot();
+    FreshSnapshot(const FreshSnapshot&) = delete;
+    ~FreshSnapshot() noexcept(false);
+};
+
+// Refuses to start in a read-only transaction.
+class WriteScope : FreshSnapshot {
 public:
     WriteScope();
-    WriteScope(const WriteScope&) = delete;
-    ~WriteScope() noexcept(false);
 
     // Makes this scope's writes visible to its reads.
     void see_own_writes();

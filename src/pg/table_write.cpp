@@ -160,20 +160,25 @@ bool Table::lock(RowId row) {
     return result == TM_Ok;
 }
 
-WriteScope::WriteScope() {
+FreshSnapshot::FreshSnapshot() {
     guard([] {
-        PreventCommandIfReadOnly("a pg_dag write");
-        PreventCommandIfParallelMode("a pg_dag write");
         CommandCounterIncrement();
         PushCopiedSnapshot(GetTransactionSnapshot());
         UpdateActiveSnapshotCommandId();
     });
 }
 
-WriteScope::~WriteScope() noexcept(false) {
+FreshSnapshot::~FreshSnapshot() noexcept(false) {
     release([] {
         PopActiveSnapshot();
         CommandCounterIncrement();
+    });
+}
+
+WriteScope::WriteScope() {
+    guard([] {
+        PreventCommandIfReadOnly("a pg_dag write");
+        PreventCommandIfParallelMode("a pg_dag write");
     });
 }
 

@@ -1,0 +1,122 @@
+#include "pg/user_function.hpp"
+
+#include "pg/backend.hpp"
+
+extern "C" {
+#include "catalog/namespace.h"
+#include "catalog/objectaccess.h"
+#include "catalog/pg_proc.h"
+#include "catalog/pg_type.h"
+#include "miscadmin.h"
+#include "nodes/makefuncs.h"
+#include "parser/parse_func.h"
+#include "utils/acl.h"
+#include "utils/builtins.h"
+#include "utils/inval.h"
+#include "utils/jsonb.h"
+#include "utils/lsyscache.h"
+#include "utils/regproc.h"
+#include "utils/ruleutils.h"
+}
+
+namespace dag::pg {
+namespace {
+
+Oid look_up(std::string_view name) {
+    constexpr Oid arguments[] = {JSONBOID, JSONBOID, JSONBOID};
+    const char* text = pnstrdup(name.data(), name.size());
+#if PG_VERSION_NUM >= 160000
+    List* parts = stringToQualifiedNameList(text, nullptr);
+#else
+    List* parts = stringToQualifiedNameList(text);
+#endif
+    const Oid function = LookupFuncName(parts, 3, arguments, true);
+    const bool fits = OidIsValid(function) && get_func_rettype(function) == JSONBOID &&
+                      !get_func_retset(function) && get_func_prokind(function) == PROKIND_FUNCTION;
+    return fits ? function : InvalidOid;
+}
+
+AclResult execute_right(Oid function) {
+#if PG_VERSION_NUM >= 160000
+    return object_aclcheck(ProcedureRelationId, function, GetUserId(), ACL_EXECUTE);
+#else
+    return pg_proc_aclcheck(function, GetUserId(), ACL_EXECUTE);
+#endif
+}
+
+Datum array_of(std::span<const std::string> elements) {
+    JsonbParseState* state = nullptr;
+    pushJsonbValue(&state, WJB_BEGIN_ARRAY, nullptr);
+    for (const std::string& element : elements) {
+        JsonbValue value;
+        JsonbToJsonbValue(DatumGetJsonbP(to_datum(StoredJson{element})), &value);
+        pushJsonbValue(&state, WJB_ELEM, &value);
+    }
+    return JsonbPGetDatum(JsonbValueToJsonb(pushJsonbValue(&state, WJB_END_ARRAY, nullptr)));
+}
+
+void add_context(void* text) {
+    errcontext("%s", static_cast<const char*>(text));
+}
+
+}  // namespace
+
+std::optional<std::string> find_json_function(std::string_view name) {
+    const char* qualified = guard([&]() -> const char* {
+        const Oid function = look_up(name);
+        return OidIsValid(function)
+                   ? quote_qualified_identifier(get_namespace_name(get_func_namespace(function)),
+                                                get_func_name(function))
+                   : nullptr;
+    });
+    return qualified == nullptr ? std::nullopt : std::optional<std::string>(qualified);
+}
+
+std::optional<std::string> call_json_function(const std::string& name,
+                                              std::span<const std::string> elements,
+                                              const std::optional<std::string>& second,
+                                              std::string_view third_as_text,
+                                              const std::string& context) {
+    const ScratchMemory scratch;
+    const varlena* result = guard([&]() -> varlena* {
+        // Waiting for a row lock does not show a CREATE OR REPLACE that committed meanwhile.
+        AcceptInvalidationMessages();
+        ErrorContextCallback callback{error_context_stack, add_context,
+                                      const_cast<char*>(context.c_str())};
+        error_context_stack = &callback;
+
+        const Oid id = look_up(name);
+        if (!OidIsValid(id)) {
+            ereport(ERROR, errcode(ERRCODE_UNDEFINED_FUNCTION),
+                    errmsg("function %s(jsonb, jsonb, jsonb) returning jsonb does not exist",
+                           name.c_str()));
+        }
+        aclcheck_error(execute_right(id), OBJECT_FUNCTION, name.c_str());
+        InvokeFunctionExecuteHook(id);
+        FmgrInfo function;
+        fmgr_info(id, &function);
+
+        auto* call = static_cast<FunctionCallInfo>(palloc0(SizeForFunctionCallInfo(3)));
+        InitFunctionCallInfoData(*call, &function, 3, InvalidOid, nullptr, nullptr);
+        call->args[0] = {array_of(elements), false};
+        call->args[1] = {second ? to_datum(StoredJson{*second}) : 0, !second};
+        call->args[2] = {to_datum(JsonText{third_as_text}), false};
+        call->isnull = function.fn_strict && !second;
+        const Datum value = call->isnull ? 0 : FunctionCallInvoke(call);
+
+        error_context_stack = callback.previous;
+        return call->isnull ? nullptr : PG_DETOAST_DATUM(value);
+    });
+    return result == nullptr
+               ? std::nullopt
+               : std::optional(std::string(VARDATA(result), VARSIZE(result) - VARHDRSZ));
+}
+
+bool may_execute(const char* signature) {
+    return guard([&] {
+        return execute_right(DatumGetObjectId(
+                   DirectFunctionCall1(regprocedurein, CStringGetDatum(signature)))) == ACLCHECK_OK;
+    });
+}
+
+}  // namespace dag::pg

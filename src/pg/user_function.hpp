@@ -1,0 +1,28 @@
+// Calling a user's function (jsonb, jsonb, jsonb) returns jsonb, with the caller's rights.
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string>
+
+#include "core/function_ref.hpp"
+#include "pg/json.hpp"
+
+namespace dag::pg {
+
+// The qualified, quoted name of the function that `name` means on the caller's search_path, if
+// there is one with that signature.
+std::optional<std::string> find_json_function(std::string_view name);
+
+// The first argument is an array of `elements`. An error gains `context`. Returns the stored form
+// of the result, or nothing for SQL NULL.
+std::optional<std::string> call_json_function(const std::string& name,
+                                              std::span<const std::string> elements,
+                                              const std::optional<std::string>& second,
+                                              std::string_view third_as_text,
+                                              const std::string& context);
+
+// Whether the current role may execute a function, given as a regprocedure.
+bool may_execute(const char* signature);
+
+}  // namespace dag::pg

@@ -1,0 +1,1 @@
+SQL_PARTS += src/pull/pull.sql
