@@ -25,6 +25,10 @@ add_library(dag_core STATIC ${core_sources})
 target_include_directories(dag_core PUBLIC src)
 target_link_libraries(dag_core PUBLIC Boost::headers)
 
+add_subdirectory(src/cli)
+add_subdirectory(src/relay)
+add_subdirectory(src/viewer)
+
 if(PG_DAG_TESTS)
   enable_testing()
   add_subdirectory(test/unit)

@@ -33,6 +33,10 @@ each "^(?!$built_by_cmake).*\.cpp$" -P"$jobs" -I{} clang-tidy --quiet {} -- -std
     -fno-caret-diagnostics "${includes[@]}"
 (($# == 0)) || exit 0
 
+echo "the viewer: biome, tsc"
+scripts/install-node.sh src/viewer
+npm --prefix src/viewer run --silent lint
+
 echo "compiler warnings, plpgsql_check"
 build_extension WERROR=-Werror
 scripts/with-cluster.sh psql -XqAt -v ON_ERROR_STOP=1 -f scripts/check-plpgsql.sql

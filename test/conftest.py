@@ -5,6 +5,7 @@ import hypothesis
 import pytest
 
 from support.database import CORPUS, Session, scratch_database
+from support.relay import Relay
 
 hypothesis.settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 hypothesis.settings.load_profile("seeded")
@@ -36,6 +37,14 @@ def connect(dsn):
 @pytest.fixture
 def db(connect):
     return connect()
+
+
+@pytest.fixture
+def relay(dsn, request):
+    """A relay on the test's database, with the flags of a relay_flags mark."""
+    mark = request.node.get_closest_marker("relay_flags")
+    with Relay(dsn, *(mark.args if mark else ())) as started:
+        yield started
 
 
 @pytest.fixture(scope="session")

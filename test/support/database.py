@@ -57,6 +57,11 @@ class Session:
         self.connection.close()
 
 
+def run_once(dsn, sql):
+    with contextlib.closing(Session(dsn)) as session:
+        session.run(sql)
+
+
 @contextlib.contextmanager
 def refused(sqlstate, pattern=None):
     """The block must raise this SQLSTATE, with a message that matches."""
@@ -70,15 +75,13 @@ def scratch_database(server_dsn="", options="", extension=True):
     """The DSN of a new database, by default on the cluster that PGHOST names."""
     name = "test_" + uuid.uuid4().hex[:12]
     dsn = f"{server_dsn} dbname={name}".strip()
-    with contextlib.closing(Session(f"{server_dsn} dbname=postgres")) as admin:
-        admin.run(f"CREATE DATABASE {name} {options}")
-        try:
-            if extension:
-                with contextlib.closing(Session(dsn)) as session:
-                    session.run("CREATE EXTENSION pg_dag")
-            yield dsn
-        finally:
-            admin.run(f"DROP DATABASE {name} WITH (FORCE)")
+    run_once(f"{server_dsn} dbname=postgres", f"CREATE DATABASE {name} {options}")
+    try:
+        if extension:
+            run_once(dsn, "CREATE EXTENSION pg_dag")
+        yield dsn
+    finally:
+        run_once(f"{server_dsn} dbname=postgres", f"DROP DATABASE {name} WITH (FORCE)")
 
 
 class Cluster:

@@ -1,0 +1,112 @@
+#include "cli/base/terminal.hpp"
+
+#include <unistd.h>
+
+#include <algorithm>
+#include <boost/json/serialize.hpp>
+#include <csignal>
+#include <iostream>
+#include <thread>
+
+#include "core/text.hpp"
+
+namespace dag::cli {
+namespace {
+
+volatile std::sig_atomic_t stop_requested = 0;
+
+std::string printable(std::string_view text) {
+    std::string shown;
+    for (std::size_t at = 0; at < text.size(); ++at) {
+        const auto byte = static_cast<unsigned char>(text[at]);
+        const bool is_c1 =
+            byte == 0xC2 && at + 1 < text.size() && static_cast<unsigned char>(text[at + 1]) < 0xA0;
+        at += is_c1 ? 1 : 0;
+        shown += byte < 0x20 || byte == 0x7F || is_c1 ? ' ' : text[at];
+    }
+    return shown;
+}
+
+}  // namespace
+
+std::string text_of(const json::value& value) {
+    return value.is_string() ? std::string(value.get_string())
+           : value.is_null() ? ""
+                             : json::serialize(value);
+}
+
+void print_line(std::string_view text) {
+    std::cout << printable(text) << std::endl;
+}
+
+void print_json(const json::value& value) {
+    std::cout << json::serialize(value) << std::endl;
+}
+
+void print_table(const json::array& rows, const std::vector<std::string>& members) {
+    std::vector<std::vector<std::string>> lines{members};
+    for (std::string& heading : lines.front()) {
+        std::transform(heading.begin(), heading.end(), heading.begin(),
+                       [](unsigned char c) { return c == '_' ? ' ' : std::toupper(c); });
+    }
+    for (const json::value& row : rows) {
+        lines.emplace_back();
+        for (const std::string& member : members) {
+            const json::value* cell = row.as_object().if_contains(member);
+            lines.back().push_back(cell == nullptr ? "" : text_of(*cell));
+        }
+    }
+    std::vector<std::size_t> widths(members.size());
+    for (const auto& line : lines) {
+        for (std::size_t column = 0; column < line.size(); ++column) {
+            widths[column] = std::max(widths[column], count_characters(line[column]));
+        }
+    }
+    for (const auto& line : lines) {
+        std::string text;
+        for (std::size_t column = 0; column < line.size(); ++column) {
+            text += line[column] +
+                    std::string(widths[column] + 2 - count_characters(line[column]), ' ');
+        }
+        std::cout << printable(text.erase(text.find_last_not_of(' ') + 1)) << '\n';
+    }
+    std::cout.flush();
+}
+
+void warn(std::string_view text) {
+    std::cerr << "dagctl: " << printable(text) << '\n';
+}
+
+ProgressBar::~ProgressBar() {
+    if (shown_percent_ >= 0) {
+        std::cerr << "\r\x1B[K";
+    }
+}
+
+void ProgressBar::show(double done, double total) {
+    const int percent = total > 0 ? std::clamp(static_cast<int>(100 * done / total), 0, 100) : -1;
+    if (percent > shown_percent_ && isatty(STDERR_FILENO) != 0) {
+        shown_percent_ = percent;
+        std::cerr << "\r[" << std::string(percent / 4, '#') << std::string(25 - percent / 4, ' ')
+                  << "] " << percent << "% " << printable(abbreviate(label_, 40));
+    }
+}
+
+void catch_stop_signals() {
+    for (const int signal : {SIGINT, SIGTERM}) {
+        std::signal(signal, [](int) { stop_requested = 1; });
+    }
+}
+
+bool is_stopping() {
+    return stop_requested != 0;
+}
+
+void pause(std::chrono::milliseconds duration) {
+    constexpr std::chrono::milliseconds step(50);
+    for (; duration.count() > 0 && !is_stopping(); duration -= step) {
+        std::this_thread::sleep_for(std::min(duration, step));
+    }
+}
+
+}  // namespace dag::cli

@@ -1,0 +1,65 @@
+// dagctl's commands, and all their arguments.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "cli/base/problem.hpp"
+
+namespace dag::cli {
+
+struct Options {
+    std::string url = "http://127.0.0.1:8080";
+    std::string token;
+    std::string workstation;
+    int retries = 4;
+    bool as_json = false;
+
+    std::string subject;  // an item or a graph
+    std::string key;
+    std::string path;
+    std::string item;
+    std::string graph;
+    std::vector<std::string> words;
+    std::vector<std::string> graphs;
+
+    std::string format = "dot";
+    std::string level = "sketch";
+    std::string context = "manual";
+    std::string session;
+    std::string status = "draft";
+    std::string type = "item";
+    std::string policy = "latest";
+    int revision = 0;
+    int depth = 0;
+    int count = 0;
+    int jobs = 1;
+    int lease_seconds = 60;
+    bool create = false;
+    bool without_cross_edges = false;
+    bool run_all = false;
+    bool backward = false;
+    bool remove = false;
+    bool follow = false;
+    bool prune = false;
+};
+
+Exit extract(const Options& options);
+Exit push(const Options& options);
+Exit cone(const Options& options);
+Exit dirty(const Options& options);
+Exit why(const Options& options);
+Exit graph(const Options& options);
+Exit who(const Options& options);
+Exit watch(const Options& options);
+Exit edit(const Options& options);
+Exit checkpoint(const Options& options);
+Exit commit(const Options& options);
+Exit subscribe(const Options& options);
+Exit sync(const Options& options);
+Exit work(const Options& options);
+
+// Runs a command, reports what it throws, and returns the exit code.
+int run(Exit (*command)(const Options&), const Options& options);
+
+}  // namespace dag::cli

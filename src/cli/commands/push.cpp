@@ -1,0 +1,182 @@
+// dagctl extract and dagctl push.
+#include <algorithm>
+#include <boost/json/parser.hpp>
+
+#include "cli/commands/context.hpp"
+#include "cli/dvc/stages.hpp"
+#include "cli/freecad/assembly.hpp"
+
+namespace dag::cli {
+namespace {
+
+enum class Format { freecad, dvc, payload };
+
+Format format_of(const Path& file) {
+    const std::string extension = extension_of(file);
+    if (extension == ".fcstd" || extension == ".fcstd1" || extension == ".fcbak") {
+        return Format::freecad;
+    }
+    if (extension != ".yaml" && extension != ".yml" && extension != ".json") {
+        throw Problem(file.string() + " is not a .FCStd, a dvc.yaml or a .json payload",
+                      Exit::usage);
+    }
+    return extension == ".json" ? Format::payload : Format::dvc;
+}
+
+json::object read_payload(const Path& file) {
+    const std::string text = read_text_file(file);
+    json::parse_options options;
+    options.max_depth = 128;
+    json::parser parser({}, options);
+    json::error_code error;
+    const std::size_t read = parser.write(text, error);
+    if (error) {
+        throw Problem(file.string() + ", line " +
+                      std::to_string(std::count(text.data(), text.data() + read, '\n') + 1) + ": " +
+                      error.message());
+    }
+    json::value payload = parser.release();
+    if (!payload.is_object() || !payload.get_object().contains("nodes")) {
+        throw Problem(file.string() + " is not a sync payload: it has no \"nodes\"");
+    }
+    return std::move(payload.get_object());
+}
+
+void require_item(Context& relay, const std::string& part_number, bool may_create) {
+    try {
+        may_create ? relay.ask({"POST", "/api/items", json::object{{"part_number", part_number}}})
+                   : relay.get(item_path(part_number));
+    } catch (const Refusal& refusal) {
+        if (refusal.code == Exit::not_found) {
+            throw Problem(std::string(refusal.what()) + "; --create creates it", refusal.code);
+        }
+        if (refusal.error() != "already_exists") {
+            throw;
+        }
+    }
+}
+
+// Components come first: a reference that would close a cycle in the BOM is left out of it.
+void push_bom(Context& relay, const std::vector<Part>& parts) {
+    for (const bool is_component : {true, false}) {
+        for (auto part = parts.rbegin(); part != parts.rend(); ++part) {
+            for (const auto& [child, quantity] : part->quantities) {
+                if ((quantity > 0) != is_component) {
+                    continue;
+                }
+                try {
+                    relay.ask({"POST", item_path(part->part_number) + "/bom",
+                               json::object{{"child", child},
+                                            {"quantity", std::max(quantity, 1)},
+                                            {"type", is_component ? "component" : "reference"}}});
+                } catch (const Refusal& refusal) {
+                    if (refusal.error() != "cycle") {
+                        throw;
+                    }
+                    if (is_component) {
+                        warn("warning: " + child + " is left out of the BOM of " +
+                             part->part_number + ": " + refusal.what());
+                    }
+                }
+            }
+        }
+    }
+}
+
+// A part that needs one which comes later is synced twice: without its cross edges, then with.
+json::array push_parts(Context& relay, std::vector<Part> parts, const Options& options) {
+    for (const Part& part : parts) {
+        require_item(relay, part.part_number, options.create);
+    }
+    if (options.revision > 0) {
+        parts.back().payload["revision"] = options.revision;
+    }
+    ProgressBar bar("syncing");
+    std::map<std::string, json::object> results;
+    std::vector<Part*> unfinished;
+    const auto sync = [&](const Part& part) {
+        json::object result =
+            relay.ask({"PUT", item_path(part.part_number) + "/dag", part.payload}).as_object();
+        for (const char* count : {"added", "removed", "changed", "dirtied"}) {
+            const json::value& earlier = results[part.part_number][count];
+            result[count] = result[count].as_int64() + (earlier.is_null() ? 0 : earlier.as_int64());
+        }
+        result["name"] = part.part_number;
+        results[part.part_number] = result;
+        bar.show(static_cast<double>(results.size()), static_cast<double>(parts.size()));
+    };
+    for (Part& part : parts) {
+        if (!std::all_of(part.quantities.begin(), part.quantities.end(),
+                         [&](const auto& line) { return results.contains(line.first); })) {
+            unfinished.push_back(&part);
+        } else if (format_of(options.path) == Format::freecad && !options.without_cross_edges) {
+            part.payload["cross_edges"] = part.cross_edges;
+        }
+        sync(part);
+    }
+    for (Part* part : unfinished) {
+        part->payload["cross_edges"] = part->cross_edges;
+        sync(*part);
+    }
+    push_bom(relay, parts);
+
+    json::array listed;
+    for (const Part& part : parts) {
+        listed.push_back(results[part.part_number]);
+    }
+    return listed;
+}
+
+json::object own_payload(const Path& file) {
+    return format_of(file) == Format::payload ? read_payload(file) : payload_of(Document(file));
+}
+
+}  // namespace
+
+Exit extract(const Options& options) {
+    const Format format = format_of(options.path);
+    if (format == Format::freecad && !options.without_cross_edges) {
+        Part part = read_assembly(options.path, "").back();
+        if (!part.cross_edges.empty()) {
+            part.payload["cross_edges"] = part.cross_edges;
+        }
+        print_json(part.payload);
+    } else {
+        print_json(format == Format::dvc ? payload_of_stages(read_dvc_stages(options.path))
+                                         : own_payload(options.path));
+    }
+    return Exit::success;
+}
+
+Exit push(const Options& options) {
+    Context relay(options);
+    const Path file = std::filesystem::absolute(options.path).lexically_normal();
+    const Format format = format_of(file);
+    json::array results;
+    if (format == Format::dvc || !options.graph.empty()) {
+        const std::string name = !options.graph.empty()  ? options.graph
+                                 : !options.item.empty() ? options.item
+                                                         : file.parent_path().filename().string();
+        const std::string path = "/api/graphs/" + escape(name);
+        results.push_back(format == Format::dvc
+                              ? relay.ask({"PUT", path + "/pipeline",
+                                           json::object{{"stages", read_dvc_stages(options.path)},
+                                                        {"run_all", options.run_all}}})
+                              : relay.ask({"PUT", path, own_payload(options.path)}));
+        results.back().as_object()["name"] = name;
+    } else if (format == Format::freecad && !options.without_cross_edges) {
+        results = push_parts(relay, read_assembly(options.path, options.item), options);
+    } else {
+        results = push_parts(relay,
+                             {{options.item.empty() ? file.stem().string() : options.item,
+                               own_payload(options.path),
+                               {},
+                               {}}},
+                             options);
+    }
+    relay.show(json::object{{"pushed", results}}, "pushed",
+               {"name", "node_count", "edge_count", "added", "removed", "changed", "dirtied"}, "");
+    return Exit::success;
+}
+
+}  // namespace dag::cli

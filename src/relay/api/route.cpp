@@ -1,0 +1,60 @@
+#include "relay/api/route.hpp"
+
+#include "relay/base/encoding.hpp"
+
+namespace dag::relay {
+
+namespace {
+
+Parameter parse_parameter(std::string_view text) {
+    const auto source = text.starts_with('?')   ? Parameter::Source::query
+                        : text.starts_with('$') ? Parameter::Source::relay
+                                                : Parameter::Source::path;
+    const auto pieces = split(text.substr(source != Parameter::Source::path), ':');
+    return {std::string(pieces[0]), std::string(pieces.size() > 1 ? pieces[1] : "text"), source};
+}
+
+}  // namespace
+
+Statement::Statement(const std::string& expression, const std::string& role) {
+    const auto pieces = split(expression, '{');
+    sql = "SELECT " + std::string(pieces[0]);
+    for (std::size_t i = 1; i < pieces.size(); ++i) {
+        const auto end = pieces[i].find('}');
+        parameters.push_back(parse_parameter(pieces[i].substr(0, end)));
+        sql += "$" + std::to_string(i + 1) + "::" + parameters.back().type;
+        sql += pieces[i].substr(end + 1);
+    }
+    // The scan comes before the select list, so nothing runs for a caller who is refused.
+    sql += " FROM dag.api_authorize($1, '" + role + "') AS actor";
+}
+
+Route::Route(RouteSpec spec)
+    : RouteSpec(std::move(spec)), statement(expression, role), key_statement(key_expression, role) {
+    for (const auto segment : split(std::string_view(path).substr(1), '/')) {
+        segments.emplace_back(segment);
+    }
+}
+
+std::optional<Route::Captures> Route::match(const std::vector<std::string>& path) const {
+    const bool takes_rest = segments.back().ends_with("key}");
+    if (path.size() < segments.size() || (path.size() > segments.size() && !takes_rest)) {
+        return std::nullopt;
+    }
+    for (std::size_t i = 0; i < segments.size(); ++i) {
+        if (!segments[i].starts_with('{') && segments[i] != path[i]) {
+            return std::nullopt;
+        }
+    }
+    Captures captures;
+    for (std::size_t i = 0; i < path.size(); ++i) {
+        if (i >= segments.size()) {
+            captures.back().second += "/" + path[i];
+        } else if (segments[i].starts_with('{')) {
+            captures.emplace_back(segments[i].substr(1, segments[i].size() - 2), path[i]);
+        }
+    }
+    return captures;
+}
+
+}  // namespace dag::relay

@@ -1,0 +1,78 @@
+// The route table. Dispatch, the SQL statements and the OpenAPI document all come from it.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace dag::relay {
+
+// How a route moves its bytes.
+enum class Kind {
+    json,      // the SQL gives the JSON
+    files,     // the same, and each stored file in it gets a download_url
+    text,      // the SQL gives plain text
+    upload,    // the body is JSON, or multipart with JSON and a file
+    put_file,  // the body is a file
+    download,  // the SQL describes a stored file, which is the response
+    events,
+    health,
+    metrics,
+    openapi,
+};
+
+struct Parameter {
+    enum class Source { path, query, relay };
+
+    std::string name;
+    // The SQL type.
+    std::string type;
+    Source source;
+};
+
+// A SQL expression in which `actor` is the user's name, and parameters are written {NAME:TYPE}
+// if they come from the path, {?NAME:TYPE} from the query and {$NAME:TYPE} from the relay. The
+// type is text if left out. A query parameter that is an array may repeat.
+struct Statement {
+    Statement() = default;
+    Statement(const std::string& expression, const std::string& role);
+
+    // $1 is the hash of the token, and the parameters follow.
+    std::string sql;
+    std::vector<Parameter> parameters;
+};
+
+struct RouteSpec {
+    std::string method;
+    // A last {key} or {file_key} takes the rest of the path, slashes too.
+    std::string path;
+    // Empty if no token is needed.
+    std::string role;
+    std::string summary;
+    std::string expression = {};
+    // The members of the JSON body, as "NAME:TYPE ..."; an optional one is ?NAME.
+    std::string body = {};
+    Kind kind = Kind::json;
+    int status = 200;
+    // For an upload: an expression for the file's key, if it can be known before the row is made.
+    std::string key_expression = {};
+};
+
+struct Route : RouteSpec {
+    explicit Route(RouteSpec spec);
+
+    // The values of the path's parameters by name, if the path is this route's.
+    using Captures = std::vector<std::pair<std::string, std::string>>;
+    std::optional<Captures> match(const std::vector<std::string>& path) const;
+
+    std::vector<std::string> segments;
+    Statement statement;
+    Statement key_statement;
+    bool may_use_standby = false;
+};
+
+const std::vector<Route>& routes();
+
+std::string openapi_document();
+
+}  // namespace dag::relay

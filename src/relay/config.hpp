@@ -1,0 +1,51 @@
+// Settings. A flag wins over the environment, and that over the YAML file.
+#pragma once
+
+#include <chrono>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace dag::relay {
+
+struct Config {
+    using Duration = std::chrono::milliseconds;
+
+    std::string dsn;
+    std::string read_dsn;
+    std::string listen;
+    std::string storage;
+    std::string viewer;
+    std::string log_level;
+    std::vector<std::string> cors_origins;
+
+    std::string s3_endpoint;
+    std::string s3_region;
+    std::string s3_access_key;
+    std::string s3_secret_key;
+    std::string s3_session_token;
+
+    std::uint64_t pool_size = 0;
+    std::uint64_t max_streams = 0;
+    std::uint64_t max_file_size = 0;
+    std::uint64_t stream_buffer = 0;
+
+    Duration request_timeout{};
+    Duration query_timeout{};
+    Duration drain_timeout{};
+    Duration poll_interval{};
+    Duration ping_interval{};
+    Duration sweep_interval{};
+    Duration orphan_age{};
+    Duration url_lifetime{};
+
+    // The file's modules.subscriptions block, for dag.configure.
+    std::vector<std::pair<std::string, std::string>> database_settings;
+};
+
+// Empty after --help or --version. Throws std::invalid_argument for a bad setting.
+std::optional<Config> load_config(int argc, char** argv);
+
+}  // namespace dag::relay

@@ -1,0 +1,68 @@
+#include "relay/files/spool.hpp"
+
+#include <unistd.h>
+
+#include <cerrno>
+#include <cstdlib>
+
+#include "relay/base/failure.hpp"
+
+namespace dag::relay {
+
+void throw_file_error(const std::string& action, const std::filesystem::path& path) {
+    const int cause = errno;
+    if (cause == ENOSPC || cause == EDQUOT || cause == EFBIG) {
+        throw Failure(507, "storage_full", "there is no room for the file");
+    }
+    throw std::system_error(cause, std::generic_category(),
+                            "cannot " + action + " " + path.string());
+}
+
+Spool::Spool(const std::filesystem::path& folder) : path_(folder / "pg_dag_upload.XXXXXX") {
+    const int descriptor = mkstemp(path_.data());
+    if (descriptor < 0) {
+        throw_file_error("create a file in", folder);
+    }
+    file_.reset(fdopen(descriptor, "w+"));
+    if (!file_) {
+        close(descriptor);
+        throw_file_error("open", path_);
+    }
+}
+
+Spool::~Spool() {
+    unlink();
+}
+
+void Spool::add(std::string_view bytes) {
+    if (std::fwrite(bytes.data(), 1, bytes.size(), file()) != bytes.size()) {
+        throw_file_error("write", path_);
+    }
+    hasher_.add(bytes);
+    size_ += bytes.size();
+}
+
+void Spool::finish() {
+    // A file without a name will not be kept, so it need not reach the disk.
+    if (std::fflush(file()) != 0 || (!path_.empty() && fsync(fileno(file())) != 0)) {
+        throw_file_error("write", path_);
+    }
+    std::rewind(file());
+    hash_ = hasher_.finish();
+}
+
+void Spool::unlink() {
+    if (!path_.empty()) {
+        ::unlink(path_.c_str());
+        path_.clear();
+    }
+}
+
+void Spool::move_to(const std::filesystem::path& destination) {
+    if (std::rename(path_.c_str(), destination.c_str()) != 0) {
+        throw_file_error("create", destination);
+    }
+    path_.clear();
+}
+
+}  // namespace dag::relay

@@ -1,0 +1,83 @@
+-- The JSON of the routes for items.
+
+CREATE FUNCTION dag.api_item(part_number text) RETURNS jsonb
+LANGUAGE plpgsql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    item CONSTANT dag_private.item := dag_private.require_item(part_number);
+BEGIN
+    RETURN dag_private.header_json(dag_private.require_graph(dag_private.current_graph(item.id)))
+           || jsonb_build_object('id', item.id, 'category', item.category, 'projects', item.projects);
+END
+$$;
+
+CREATE FUNCTION dag.api_items(needle text, after text, most integer) RETURNS jsonb
+LANGUAGE plpgsql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
+BEGIN
+    RETURN jsonb_build_object('items', ARRAY(
+        SELECT dag.api_item(part_number) FROM dag_private.item
+        WHERE part_number > coalesce(after, '') AND dag_private.mentions(part_number, needle)
+        ORDER BY part_number LIMIT dag_private.checked_limit(most, 1000)));
+END
+$$;
+
+CREATE FUNCTION dag.api_create_item(request jsonb) RETURNS jsonb
+LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
+BEGIN
+    PERFORM dag.create_item(dag_private.text_field(request, 'part_number'),
+                            dag_private.text_field(request, 'category', false),
+                            dag_private.texts_field(request, 'projects'), dag_private.id_field(request, 'id', false));
+    RETURN dag.api_item(request ->> 'part_number');
+END
+$$;
+
+CREATE FUNCTION dag.api_update_item(part_number text, request jsonb) RETURNS jsonb
+LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    renamed CONSTANT text := dag_private.text_field(request, 'part_number', false);
+BEGIN
+    PERFORM dag.update_item(part_number, dag_private.field(request, 'category', 'string') #>> '{}',
+                            dag_private.texts_field(request, 'projects'), renamed);
+    RETURN dag.api_item(coalesce(renamed, part_number));
+END
+$$;
+
+-- One revision, or without a number the list of all.
+CREATE FUNCTION dag.api_revisions(part_number text, revision integer) RETURNS jsonb
+LANGUAGE plpgsql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    item CONSTANT dag_private.item := dag_private.require_item(part_number);
+    listed CONSTANT jsonb[] := ARRAY(
+        SELECT to_jsonb(shown) || jsonb_build_object('created_at', dag_private.json_time(created_at))
+        FROM dag.revisions AS shown WHERE item_id = item.id AND coalesce(shown.revision = $2, true)
+        ORDER BY shown.revision);
+BEGIN
+    IF revision IS NULL THEN
+        RETURN jsonb_build_object('revisions', listed);
+    END IF;
+    PERFORM dag_private.require_revision(item, revision);
+    RETURN listed[1];
+END
+$$;
+
+CREATE FUNCTION dag.api_set_revision_status(part_number text, revision integer, request jsonb) RETURNS jsonb
+LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
+BEGIN
+    PERFORM dag.set_revision_status(part_number, revision, dag_private.text_field(request, 'status'));
+    RETURN dag.api_revisions(part_number, revision);
+END
+$$;
+
+CREATE FUNCTION dag.api_add_bom_line(part_number text, request jsonb) RETURNS jsonb
+LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
+BEGIN
+    RETURN jsonb_build_object('id', dag.add_bom_line(
+        part_number, dag_private.text_field(request, 'child'),
+        coalesce(dag_private.field(request, 'quantity', 'number')::numeric, 1),
+        coalesce(dag_private.text_field(request, 'type', false), 'component')));
+END
+$$;
+
+CALL dag_private.allow('viewer', 'dag.api_item', 'dag.api_items', 'dag.api_revisions');
+CALL dag_private.allow('editor', 'dag.api_create_item', 'dag.api_update_item',
+                       'dag.api_set_revision_status', 'dag.api_add_bom_line');
+

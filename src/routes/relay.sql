@@ -1,0 +1,121 @@
+-- What the relay needs for itself. The api_ functions are the relay's, not an interface of their own.
+
+-- Only a token's hash comes here, so no log of statements can reveal a token.
+CREATE FUNCTION dag.api_authorize(token_hash text, needed text) RETURNS text
+LANGUAGE plpgsql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    person record;
+BEGIN
+    SELECT name, role INTO person FROM dag_private.token
+    JOIN dag_private.app_user ON app_user.id = user_id WHERE hash = decode(token_hash, 'hex');
+    IF NOT FOUND THEN
+        RAISE invalid_authorization_specification USING MESSAGE = 'the token is unknown or revoked';
+    ELSIF needed NOT IN ('viewer', person.role) THEN
+        PERFORM dag_private.require_user(person.name, needed);
+    END IF;
+    RETURN person.name;
+END
+$$;
+
+-- Signs download URLs. It is not dumped, so a restored database honours none of the old ones.
+CREATE TABLE dag_private.signing_key (key text PRIMARY KEY);
+INSERT INTO dag_private.signing_key VALUES (gen_random_uuid()::text || gen_random_uuid()::text);
+
+CREATE FUNCTION dag.api_start(OUT signing_key text, OUT event_position bigint)
+LANGUAGE sql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
+    SELECT key, dag_private.event_horizon(NULL) FROM dag_private.signing_key
+$$;
+
+-- Topics are separated by spaces, which a graph's name may have.
+CREATE FUNCTION dag_private.graph_topic(name text) RETURNS text
+LANGUAGE sql STABLE RETURN 'graph:' || encode(sha256(convert_to(name, 'UTF8')), 'hex');
+
+CREATE FUNCTION dag_private.topics_of(event dag_private.event) RETURNS text
+LANGUAGE sql STABLE
+RETURN coalesce('workstation:' || array_to_string(event.workstation_ids, ' workstation:'),
+                concat_ws(' ', 'item:' || event.item_id::text, dag_private.graph_topic(event.graph)));
+
+-- All events after a position, or those on some topics. A last row gives the position reached, and
+-- as its type 'end', 'more' or 'gap'.
+CREATE FUNCTION dag.api_events(after bigint, wanted text[])
+RETURNS TABLE (at_position bigint, type text, data text, topics text)
+LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    horizon CONSTANT bigint := dag_private.event_horizon(after);
+    read_to CONSTANT bigint := least(horizon, after + 1000);
+BEGIN
+    RETURN QUERY
+    SELECT position, event.type, payload::text, CASE WHEN wanted IS NULL THEN dag_private.topics_of(event) END
+    FROM dag_private.event
+    WHERE position > after AND position <= read_to
+      AND (wanted IS NULL OR string_to_array(dag_private.topics_of(event), ' ') && wanted)
+    ORDER BY position;
+    -- Asked afterwards, so that a sweep in between is noticed.
+    IF after NOT BETWEEN dag_private.events_pruned_through() AND horizon THEN
+        RETURN QUERY SELECT horizon, 'gap', NULL, NULL;
+    ELSE
+        RETURN QUERY SELECT read_to, CASE WHEN read_to < horizon THEN 'more' ELSE 'end' END, NULL, NULL;
+    END IF;
+END
+$$;
+
+CREATE FUNCTION dag.api_watch(actor text, workstation_id uuid, part_numbers text[], graphs text[])
+RETURNS jsonb
+LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
+BEGIN
+    IF workstation_id IS NOT NULL THEN
+        PERFORM dag.heartbeat(actor, workstation_id);
+    END IF;
+    RETURN jsonb_build_object(
+        'head', dag_private.event_horizon(NULL), 'debounce_ms', dag_private.setting('event_debounce_ms'),
+        'topics', ARRAY(SELECT 'workstation:' || workstation_id WHERE workstation_id IS NOT NULL
+                        UNION SELECT 'item:' || (dag_private.require_item(name)).id FROM unnest(part_numbers) AS name
+                        UNION SELECT dag_private.graph_topic(name) FROM unnest(graphs) AS name));
+END
+$$;
+
+-- For the open streams: heartbeats where one is due, and which of their tokens have been revoked.
+CREATE FUNCTION dag.api_check_streams(workstation_ids uuid[], token_hashes text[]) RETURNS SETOF text
+LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    due CONSTANT timestamptz := clock_timestamp()
+        - least(dag_private.setting('session_timeout_minutes') / 10, 0.5) * interval '1 minute';
+BEGIN
+    PERFORM dag.heartbeat_workstations(ARRAY(
+        SELECT id FROM dag_private.workstation WHERE id = ANY (workstation_ids) AND last_seen < due));
+    RETURN QUERY SELECT given FROM unnest(token_hashes) AS given
+                 WHERE NOT EXISTS (SELECT FROM dag_private.token WHERE hash = decode(given, 'hex'));
+END
+$$;
+
+-- Written into the storage too. To any other database, all of this one's files look like orphans.
+CREATE TABLE dag_private.storage_owner (
+    id uuid NOT NULL DEFAULT gen_random_uuid(),
+    is_only_row boolean PRIMARY KEY DEFAULT true CHECK (is_only_row)
+);
+CALL dag_private.keep_in_dumps('dag_private.storage_owner');
+
+CREATE FUNCTION dag.api_storage_owner() RETURNS uuid
+LANGUAGE sql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
+    INSERT INTO dag_private.storage_owner DEFAULT VALUES ON CONFLICT DO NOTHING;
+    SELECT id FROM dag_private.storage_owner;
+$$;
+
+-- When a relay last did each of its chores.
+CREATE TABLE dag_private.chore (name text PRIMARY KEY, done_at timestamptz NOT NULL);
+
+-- True for the one relay whose turn it is. The row stays locked until its transaction ends.
+CREATE FUNCTION dag.api_take_turn(chore text, every interval) RETURNS boolean
+LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
+BEGIN
+    INSERT INTO dag_private.chore AS last VALUES (chore, clock_timestamp())
+    ON CONFLICT (name) DO UPDATE SET done_at = clock_timestamp()
+    WHERE last.done_at <= clock_timestamp() - every * 0.9;
+    RETURN FOUND;
+END
+$$;
+
+CALL dag_private.allow('viewer', 'dag.api_authorize');
+CALL dag_private.allow('admin', 'dag.api_start', 'dag.api_events', 'dag.api_watch',
+                       'dag.api_check_streams', 'dag.api_take_turn', 'dag.api_storage_owner');
+
