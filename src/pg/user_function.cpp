@@ -1,6 +1,7 @@
 #include "pg/user_function.hpp"
 
 #include "pg/backend.hpp"
+#include "pg/table.hpp"
 
 extern "C" {
 #include "catalog/namespace.h"
@@ -10,6 +11,7 @@ extern "C" {
 #include "miscadmin.h"
 #include "nodes/makefuncs.h"
 #include "parser/parse_func.h"
+#include "storage/lmgr.h"
 #include "utils/acl.h"
 #include "utils/builtins.h"
 #include "utils/inval.h"
@@ -64,12 +66,20 @@ void add_context(void* text) {
 std::optional<std::string> find_json_function(std::string_view name) {
     const char* qualified = guard([&]() -> const char* {
         const Oid function = look_up(name);
-        return OidIsValid(function)
-                   ? quote_qualified_identifier(get_namespace_name(get_func_namespace(function)),
-                                                get_func_name(function))
-                   : nullptr;
+        if (!OidIsValid(function)) {
+            return nullptr;
+        }
+        const char* found = quote_qualified_identifier(
+            get_namespace_name(get_func_namespace(function)), get_func_name(function));
+        aclcheck_error(execute_right(function), OBJECT_FUNCTION, get_func_name(function));
+        LockDatabaseObject(ProcedureRelationId, function, 0, ShareLock);
+        return found;
     });
     return qualified == nullptr ? std::nullopt : std::optional<std::string>(qualified);
+}
+
+void lock_changed_function(std::uint32_t oid) {
+    guard([&] { LockDatabaseObject(ProcedureRelationId, oid, 0, RowExclusiveLock); });
 }
 
 std::optional<std::string> call_json_function(const std::string& name,
@@ -77,6 +87,7 @@ std::optional<std::string> call_json_function(const std::string& name,
                                               const std::optional<std::string>& second,
                                               std::string_view third_as_text,
                                               const std::string& context) {
+    const FreshSnapshot snapshot;
     const ScratchMemory scratch;
     const varlena* result = guard([&]() -> varlena* {
         // Waiting for a row lock does not show a CREATE OR REPLACE that committed meanwhile.

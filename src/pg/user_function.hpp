@@ -1,6 +1,7 @@
 // Calling a user's function (jsonb, jsonb, jsonb) returns jsonb, with the caller's rights.
 #pragma once
 
+#include <cstdint>
 #include <optional>
 #include <span>
 #include <string>
@@ -11,11 +12,15 @@
 namespace dag::pg {
 
 // The qualified, quoted name of the function that `name` means on the caller's search_path, if
-// there is one with that signature.
+// there is one with that signature. The caller must be allowed to execute it.
 std::optional<std::string> find_json_function(std::string_view name);
 
+// Waits for the transactions that have found this function, and makes later ones wait for this
+// one. PostgreSQL itself takes no lock to replace a function.
+void lock_changed_function(std::uint32_t oid);
+
 // The first argument is an array of `elements`. An error gains `context`. Returns the stored form
-// of the result, or nothing for SQL NULL.
+// of the result, or nothing for SQL NULL. Even a STABLE function gets a snapshot of its own.
 std::optional<std::string> call_json_function(const std::string& name,
                                               std::span<const std::string> elements,
                                               const std::optional<std::string>& second,

@@ -174,7 +174,7 @@ std::string Evaluator::run(const Job& job) {
         throw Error(sqlstate::cycle, "the computor of node " + in_quotes(job.key) +
                                          " pulls that node or one that depends on it");
     }
-    if (!computed_.insert(job.node.number).second) {
+    if (!computed_.insert(job.key).second) {
         throw Error(
             sqlstate::wrong_state,
             "node " + in_quotes(job.key) + " was outdated again by a computor in the same pull");

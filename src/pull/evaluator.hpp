@@ -37,7 +37,8 @@ private:
 
     std::string graph_name_;
     std::vector<Node> stack_;
-    boost::unordered_flat_set<Node> computed_;
+    // By key, since a node that a computor evicts comes back under another number.
+    boost::unordered_flat_set<std::string> computed_;
 };
 
 }  // namespace dag::pull

@@ -65,23 +65,43 @@ COMMENT ON FUNCTION dag.unchanged IS 'what a computor returns to keep the old va
 CREATE FUNCTION dag_private.outdate_computed_by(graph text, computor text) RETURNS void
     AS 'MODULE_PATHNAME', 'dag_outdate_computed_by' LANGUAGE c STRICT;
 
+CREATE FUNCTION dag_private.lock_computor(computor oid) RETURNS void
+    AS 'MODULE_PATHNAME', 'dag_lock_computor' LANGUAGE c STRICT;
+
 -- Outdating here, with the DDL, keeps a pull of an up-to-date node from looking upstream.
 CREATE FUNCTION dag_private.follow_computors() RETURNS event_trigger
 LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    computors text[];
+    changed record;
 BEGIN
+    FOR changed IN
+        SELECT pg_proc.oid, format('%I.%I', nspname, proname) AS name
+        FROM pg_proc JOIN pg_namespace ON pg_namespace.oid = pronamespace
+        WHERE pg_proc.oid = ANY (ARRAY(
+                  SELECT objid FROM pg_event_trigger_ddl_commands()
+                  WHERE classid = 'pg_proc'::regclass
+                  UNION ALL
+                  SELECT member.oid FROM pg_event_trigger_ddl_commands()
+                  JOIN pg_proc AS member ON member.pronamespace = objid
+                  WHERE classid = 'pg_namespace'::regclass))
+          AND oidvectortypes(proargtypes) = 'jsonb, jsonb, jsonb'
+        ORDER BY pg_proc.oid
+    LOOP
+        -- A rule that names it may not be committed yet.
+        PERFORM dag_private.lock_computor(changed.oid);
+        computors := computors || changed.name;
+    END LOOP;
+
     PERFORM dag_private.outdate_computed_by(name, computor) FROM (
         SELECT DISTINCT graph.id, graph.name, computor
-        FROM pg_event_trigger_ddl_commands() AS command
-        JOIN pg_proc ON command.classid = 'pg_proc'::regclass AND pg_proc.oid = command.objid
-        JOIN pg_namespace ON pg_namespace.oid = pronamespace
-        JOIN dag_private.rule ON computor = format('%I.%I', nspname, proname) COLLATE "default"
-        JOIN dag_private.graph ON graph.id = graph_id
-        WHERE oidvectortypes(proargtypes) = 'jsonb, jsonb, jsonb'
+        FROM dag_private.rule JOIN dag_private.graph ON graph.id = graph_id
+        WHERE computor = ANY (computors)
         ORDER BY graph.id) AS affected;
 END
 $$;
 CREATE EVENT TRIGGER pg_dag_follow_computors ON ddl_command_end
-    WHEN TAG IN ('CREATE FUNCTION', 'ALTER FUNCTION', 'ALTER ROUTINE')
+    WHEN TAG IN ('CREATE FUNCTION', 'ALTER FUNCTION', 'ALTER ROUTINE', 'ALTER SCHEMA')
     EXECUTE FUNCTION dag_private.follow_computors();
 ALTER EVENT TRIGGER pg_dag_follow_computors ENABLE ALWAYS;
 

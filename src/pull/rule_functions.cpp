@@ -28,10 +28,12 @@ Expression read_pattern(pg::Json text, const Place& place) {
 }
 
 Rule read_rule(pg::Json json, const Place& place) {
-    Rule rule{
-        read_pattern(checked_kind(json, Kind::object, place).member("output"), place / "output"),
-        {},
-        {}};
+    checked_kind(json, Kind::object, place).for_each_member([&](std::string_view name, pg::Json) {
+        if (name != "output" && name != "inputs" && name != "computor") {
+            place.refuse("has the unknown member " + in_quotes(name));
+        }
+    });
+    Rule rule{read_pattern(json.member("output"), place / "output"), {}, {}};
     if (const pg::Json inputs = json.member("inputs"); !inputs.is_null()) {
         const Place list = place / "inputs";
         checked_kind(inputs, Kind::array, list)
@@ -48,6 +50,9 @@ Rule read_rule(pg::Json json, const Place& place) {
                 .refuse(
                     "is " + in_quotes(*name) +
                     ", and no function of that name takes (jsonb, jsonb, jsonb) and returns jsonb");
+        }
+        if (found->starts_with("pg_temp_")) {
+            (place / "computor").refuse("is " + in_quotes(*name) + ", which is temporary");
         }
         rule.computor = *found;
     } else if (!rule.inputs.empty()) {
@@ -75,12 +80,23 @@ std::vector<Instance> instances_of(Writer& writer, const Graph& graph) {
     return instances;
 }
 
+// The hash of the rule that last computed a node, if any did. One that is not wired does not say,
+// but it has been forced unless that is the stored rule.
+std::string origin_of(Store& store, const Instance& instance) {
+    if (!instance.origin.empty()) {
+        return instance.origin;
+    }
+    const std::optional<Rule> rule = store.find_rule(parse_node(instance.key));
+    return rule ? hash_of(*rule) : "";
+}
+
 // A value that was set holds as long as its node keeps its inputs.
-bool fits(const RuleSet& rules, Graph& graph, const Instance& instance) {
+bool fits(const RuleSet& rules, Store& store, Graph& graph, const Instance& instance) {
     const Expression node = parse_node(instance.key);
     const Rule* rule = rules.find(node);
     if (instance.origin != was_set) {
-        return instance.origin.empty() || (rule != nullptr && hash_of(*rule) == instance.origin);
+        const std::string origin = origin_of(store, instance);
+        return origin.empty() || (rule != nullptr && hash_of(*rule) == origin);
     }
     std::set<std::string> wired;
     graph.for_each_neighbor(instance.number, Direction::backward,
@@ -104,30 +120,36 @@ PG_DAG_FUNCTION(dag_define_rules) {
 
     Writer writer;
     Graph& graph = writer.lock_managed(graph::checked_graph_name(call.text(0)), manager, true);
+    Store store(graph.id());
     std::vector<Instance> outdated = instances_of(writer, graph);
-    std::erase_if(outdated, [&](const Instance& instance) { return fits(rules, graph, instance); });
+    std::erase_if(outdated,
+                  [&](const Instance& instance) { return fits(rules, store, graph, instance); });
     for (const Instance& instance : outdated) {
         unwire(writer, {&graph, instance.number});
         // Going back to the old rule must not bring back a value of a computor since replaced.
         writer.force({&graph, instance.number});
     }
-    Store(graph.id()).replace_rules(rules);
+    store.replace_rules(rules);
     writer.claim_header(graph);
     writer.finish();
+}
+
+PG_DAG_FUNCTION(dag_lock_computor) {
+    pg::lock_changed_function(static_cast<std::uint32_t>(call.int4(0)));
 }
 
 PG_DAG_FUNCTION(dag_outdate_computed_by) {
     Writer writer;
     Graph& graph = writer.lock(call.text(0));
     boost::unordered_flat_set<std::string> origins;
-    Store(graph.id()).for_each_rule([&](const Rule& rule) {
+    Store store(graph.id());
+    store.for_each_rule([&](const Rule& rule) {
         if (rule.computor == call.text(1)) {
             origins.insert(hash_of(rule));
         }
     });
     for (const Instance& instance : instances_of(writer, graph)) {
-        // A node that is not wired may be one of them.
-        if (origins.contains(instance.origin) || instance.origin.empty()) {
+        if (origins.contains(origin_of(store, instance))) {
             writer.force({&graph, instance.number});
         }
     }

@@ -201,3 +201,26 @@ def test_a_concurrent_change_and_pull_leave_nothing_stale(g, connect, first, sec
         early.run("COMMIT")
         waiting.result()
     assert g.pull("b")[0] == 6
+
+
+def test_inputs_that_share_a_variable_get_one_binding(g):
+    g.define(("status(e)", ["data"], "inputs -> 0 -> 'statuses' -> (bindings ->> 'e')"),
+             ("metadata(e)", ["data"], "inputs -> 0 -> 'metadata' -> (bindings ->> 'e')"),
+             ("event(e)", ["status(e)", "metadata(e)"], "a * b"))
+    g.set("data", {"statuses": {"x": 2, "y": 3}, "metadata": {"x": 5, "y": 7}})
+    assert g.pull("event(x)") == (10, ["event(x)", "metadata(x)", "status(x)"])
+    assert g.pull("event(y)") == (21, ["event(y)", "metadata(y)", "status(y)"])
+    g.set("data", {"statuses": {"x": 2, "y": 4}, "metadata": {"x": 5, "y": 7}})
+    assert g.pull("event(x)") == (10, ["metadata(x)", "status(x)"])
+    assert g.outdated() == ["event(y)", "metadata(y)", "status(y)"]
+
+
+@pytest.mark.parametrize("call", [
+    "add_cross_edge('other', 'x', 'g', 'b')", "mark_dirty('g', 'a')", "set_hash('g', 'a', 'h')",
+    "remove_node('g', 'a')", "add_edge('g', 'a', 'b', 'more')", "claim('g', 'worker')"])
+def test_only_the_evaluator_changes_a_pull_graph(g, call):
+    g.define(("b", ["a"], "a"))
+    g.set("a", 1), g.pull("b")
+    g.db.call("load_edges", "other", "VALUES ('x', 'y')")
+    with refused("55000", "maintained by dag.define_rules"):
+        g.db.run(f"SELECT dag.{call}")
