@@ -7,7 +7,8 @@ import pytest
 from support.database import refused
 from support.workshop import wait_until
 
-REPLACE = "CREATE OR REPLACE FUNCTION {}(inputs jsonb, old jsonb, bindings jsonb) RETURNS jsonb LANGUAGE sql {}"
+REPLACE = ("CREATE OR REPLACE FUNCTION {}(inputs jsonb, old jsonb, bindings jsonb) RETURNS jsonb"
+           " LANGUAGE sql {}")
 
 
 def race(g, connect, first, second):
@@ -16,7 +17,8 @@ def race(g, connect, first, second):
     early.run("BEGIN;" + first)
     with concurrent.futures.ThreadPoolExecutor() as pool:
         waiting = pool.submit(late.run, second)
-        wait_until(lambda: waiting.done() or g.db.value("SELECT count(*) FROM pg_locks WHERE NOT granted"))
+        wait_until(lambda: waiting.done()
+                   or g.db.value("SELECT count(*) FROM pg_locks WHERE NOT granted"))
         early.run("COMMIT")
         waiting.result()
 
@@ -25,7 +27,8 @@ def test_a_stable_computor_sees_the_change_that_its_pull_waited_for(g, connect):
     g.db.run("CREATE TABLE outside AS SELECT 1 AS rate")
     g.db.run(REPLACE.format("rate", "STABLE RETURN to_jsonb((TABLE outside))"))
     g.redefine(("rate", [], "rate"))
-    race(g, connect, "UPDATE outside SET rate = 5; SELECT dag.invalidate('g', 'rate')", "SELECT dag.pull('g', 'rate')")
+    race(g, connect, "UPDATE outside SET rate = 5; SELECT dag.invalidate('g', 'rate')",
+         "SELECT dag.pull('g', 'rate')")
     assert g.pull("rate")[0] == 5
 
 
@@ -60,7 +63,8 @@ def test_a_replaced_computor_spares_the_dependents_of_evicted_nodes(g):
     "ALTER SCHEMA live RENAME TO retired; ALTER SCHEMA staged RENAME TO live"])
 def test_another_function_that_takes_the_computors_name_is_run(g, swap):
     for schema, value in (("live", 1), ("staged", 2)):
-        g.db.run(f"CREATE SCHEMA {schema};" + REPLACE.format(f"{schema}.f", f"RETURN '{value}'::jsonb"))
+        g.db.run(f"CREATE SCHEMA {schema}")
+        g.db.run(REPLACE.format(f"{schema}.f", f"RETURN '{value}'::jsonb"))
     g.redefine(("b", [], "live.f"))
     assert g.pull("b")[0] == 1
     g.db.run(swap)
@@ -70,7 +74,8 @@ def test_another_function_that_takes_the_computors_name_is_run(g, swap):
 def test_an_editor_can_name_only_a_computor_that_it_may_execute(g):
     g.computor("private", "1")
     g.db.run("""BEGIN; REVOKE ALL ON FUNCTION private FROM PUBLIC;
-                CREATE ROLE definer; SELECT dag.grant_access('definer', 'editor'); SET ROLE definer""")
+                CREATE ROLE definer;
+                SELECT dag.grant_access('definer', 'editor'); SET ROLE definer""")
     with refused("42501", "function private"):
         g.redefine(("b", [], "private"))
     g.db.run("ROLLBACK")
@@ -85,11 +90,13 @@ def test_a_temporary_function_is_no_computor(g):
 def test_a_misspelt_member_of_a_rule_is_refused(g):
     g.computor("b", "1")
     with refused("22023", r'rules\[0\] has the unknown member "input"'):
-        g.db.call("define_rules", "g", json.dumps([{"output": "b", "input": ["a"], "computor": "b"}]))
+        g.db.call("define_rules", "g",
+                  json.dumps([{"output": "b", "input": ["a"], "computor": "b"}]))
 
 
 def test_computors_that_evict_each_other_do_not_run_for_ever(g):
-    g.define(("l", [], "dag.evict('g', 'r')"), ("r", [], "dag.evict('g', 'l')"), ("top", ["l", "r"], "a + b"))
+    g.define(("l", [], "dag.evict('g', 'r')"), ("r", [], "dag.evict('g', 'l')"),
+             ("top", ["l", "r"], "a + b"))
     g.db.run("SET statement_timeout = '60s'")
     with refused("55000", 'node "[lr]"'):
         g.pull("top")
