@@ -93,8 +93,12 @@ void ProgressBar::show(double done, double total) {
 }
 
 void catch_stop_signals() {
-    for (const int signal : {SIGINT, SIGTERM}) {
-        std::signal(signal, [](int) { stop_requested = 1; });
+    const auto request_stop = [](int) { stop_requested = 1; };
+    std::signal(SIGINT, request_stop);
+    std::signal(SIGTERM, request_stop);
+    // A closed terminal stops it too, but not under nohup.
+    if (std::signal(SIGHUP, SIG_IGN) != SIG_IGN) {
+        std::signal(SIGHUP, request_stop);
     }
 }
 

@@ -56,6 +56,42 @@ void require_item(Context& relay, const std::string& part_number, bool may_creat
     }
 }
 
+// The items that the part's stored graph has edges from. An item's graph is item:PART@REVISION.
+std::set<std::string> linked_items(Context& relay, const std::string& part_number) try {
+    constexpr std::string_view prefix = "item:";
+    const json::value graph = relay.get(item_path(part_number) + "/dag");
+    std::set<std::string> items;
+    for (const json::value& edge : graph.at("cross_edges").as_array()) {
+        const std::string source = text_of(edge.at("source_graph"));
+        if (edge.at("target_graph") == graph.at("graph") && source.starts_with(prefix)) {
+            items.insert(source.substr(prefix.size(), source.rfind('@') - prefix.size()));
+        }
+    }
+    return items;
+} catch (const Refusal& refusal) {
+    if (refusal.code != Exit::not_found) {
+        throw;
+    }
+    return {};
+}
+
+// A line to an item that the document never linked to, such as glue, is someone's own and stays.
+void remove_stale_bom_lines(Context& relay, const Part& part,
+                            const std::set<std::string>& linked_before) {
+    const std::string path = item_path(part.part_number) + "/bom";
+    const json::value bom = relay.get(path);
+    for (const json::value& line : bom.at("lines").as_array()) {
+        const std::string child = text_of(line.at("part_number"));
+        const std::string type = text_of(line.at("type"));
+        const auto now = part.quantities.find(child);
+        const bool is_wanted =
+            now != part.quantities.end() && (now->second > 0) == (type == "component");
+        if (linked_before.contains(child) && type != "alternate" && !is_wanted) {
+            relay.ask({"DELETE", path + '/' + escape(child) + "?type=" + type});
+        }
+    }
+}
+
 // Components come first: a reference that would close a cycle in the BOM is left out of it.
 void push_bom(Context& relay, const std::vector<Part>& parts) {
     for (const bool is_component : {true, false}) {
@@ -91,6 +127,14 @@ json::array push_parts(Context& relay, std::vector<Part> parts, const Options& o
     if (options.revision > 0) {
         parts.back().payload["revision"] = options.revision;
     }
+    const bool has_links =
+        format_of(options.path) == Format::freecad && !options.without_cross_edges;
+    std::map<std::string, std::set<std::string>> linked_before;
+    if (has_links && options.revision == 0) {
+        for (const Part& part : parts) {
+            linked_before[part.part_number] = linked_items(relay, part.part_number);
+        }
+    }
     ProgressBar bar("syncing");
     std::map<std::string, json::object> results;
     std::vector<Part*> unfinished;
@@ -109,7 +153,7 @@ json::array push_parts(Context& relay, std::vector<Part> parts, const Options& o
         if (!std::all_of(part.quantities.begin(), part.quantities.end(),
                          [&](const auto& line) { return results.contains(line.first); })) {
             unfinished.push_back(&part);
-        } else if (format_of(options.path) == Format::freecad && !options.without_cross_edges) {
+        } else if (has_links) {
             part.payload["cross_edges"] = part.cross_edges;
         }
         sync(part);
@@ -117,6 +161,11 @@ json::array push_parts(Context& relay, std::vector<Part> parts, const Options& o
     for (Part* part : unfinished) {
         part->payload["cross_edges"] = part->cross_edges;
         sync(*part);
+    }
+    for (const Part& part : parts) {
+        if (!linked_before[part.part_number].empty() && part.is_complete) {
+            remove_stale_bom_lines(relay, part, linked_before[part.part_number]);
+        }
     }
     push_bom(relay, parts);
 

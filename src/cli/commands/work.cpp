@@ -1,4 +1,5 @@
 // dagctl work. A node reaches the command through its environment only, never as shell text.
+#include <fcntl.h>
 #include <spawn.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -17,6 +18,32 @@ using namespace std::chrono_literals;
 
 // The kernel refuses a longer variable than 128 kB.
 constexpr std::size_t most_metadata_bytes = 100'000;
+
+// The command gets a process group of its own, so that what it starts can be stopped with it, and
+// so that Ctrl-C does not make it fail. Returns an errno.
+int spawn(pid_t& process, const Options& options) {
+    std::vector<char*> arguments;
+    arguments.reserve(options.words.size() + 1);
+    for (const std::string& word : options.words) {
+        arguments.push_back(const_cast<char*>(word.c_str()));
+    }
+    arguments.push_back(nullptr);
+
+    posix_spawnattr_t attributes;
+    posix_spawnattr_init(&attributes);
+    posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP);
+    posix_spawn_file_actions_t files;
+    posix_spawn_file_actions_init(&files);
+    posix_spawn_file_actions_addopen(&files, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
+    if (options.as_json) {
+        posix_spawn_file_actions_adddup2(&files, STDERR_FILENO, STDOUT_FILENO);
+    }
+    const int error =
+        posix_spawnp(&process, arguments[0], &files, &attributes, arguments.data(), environ);
+    posix_spawn_file_actions_destroy(&files);
+    posix_spawnattr_destroy(&attributes);
+    return error;
+}
 
 class Job {
 public:
@@ -37,23 +64,17 @@ public:
         for (const auto& [name, value] : variables) {
             setenv(name, value.c_str(), 1);
         }
-        std::vector<char*> arguments;
-        for (const std::string& word : options.words) {
-            arguments.push_back(const_cast<char*>(word.c_str()));
-        }
-        arguments.push_back(nullptr);
-        start_error =
-            posix_spawnp(&process_, arguments[0], nullptr, nullptr, arguments.data(), environ);
+        start_error = spawn(process_, options);
         is_running_ = start_error == 0;
     }
     Job(const Job&) = delete;
 
     ~Job() {
         if (is_running_) {
-            kill(process_, SIGTERM);
+            kill(-process_, SIGTERM);
             for (const auto deadline = Clock::now() + 5s; !has_ended(); usleep(10'000)) {
                 if (Clock::now() > deadline) {
-                    kill(process_, SIGKILL);
+                    kill(-process_, SIGKILL);
                 }
             }
         }
@@ -112,7 +133,7 @@ public:
             pause(5ms);
         }
         give_back();
-        return Exit::failure;
+        return options_.follow ? Exit::success : Exit::failure;
     }
 
 private:
@@ -156,9 +177,15 @@ private:
 
     // The shortest lease puts a node on offer again, without marking it failed.
     void give_back() {
+        std::vector<json::object> reports;
         for (Job& job : jobs_) {
             job.report["lease_seconds"] = 1;
-            relay_.ask({"POST", path_ + "renew", job.report});
+            reports.push_back(job.report);
+        }
+        // Another worker must not get a node while its command still runs here.
+        jobs_.clear();
+        for (const json::object& report : reports) {
+            relay_.ask({"POST", path_ + "renew", report});
         }
     }
 

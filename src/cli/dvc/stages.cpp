@@ -3,11 +3,13 @@
 #include <algorithm>
 #include <boost/json/serialize.hpp>
 #include <map>
+#include <set>
 
 #include "cli/base/problem.hpp"
 #include "cli/dvc/templates.hpp"
 #include "cli/dvc/yaml.hpp"
 #include "core/pipeline.hpp"
+#include "core/pipeline_paths.hpp"
 
 namespace dag::cli {
 namespace {
@@ -55,6 +57,26 @@ void add_paths(const json::object& stage, const char* name, json::array& paths) 
     }
 }
 
+// params.yaml is a dep only where a stage writes it. Elsewhere the values read from it say all.
+void depend_on_written_params(json::object& stages) {
+    std::set<std::string> outs;
+    for (const auto& [name, stage] : stages) {
+        for (const json::value& out : stage.at("outs").as_array()) {
+            outs.insert(normalize_path(out.as_string(), stage.at("wdir").as_string()));
+        }
+    }
+    for (auto& entry : stages) {
+        json::object& stage = entry.value().as_object();
+        const json::object& params = stage.at("params").as_object();
+        if (outs.contains(normalize_path(default_params, stage.at("wdir").as_string())) &&
+            std::any_of(params.begin(), params.end(), [](const auto& param) {
+                return param.key().starts_with(std::string(default_params) + ':');
+            })) {
+            stage.at("deps").as_array().emplace_back(default_params);
+        }
+    }
+}
+
 class StageReader {
 public:
     explicit StageReader(Path folder) : folder_(std::move(folder)) {}
@@ -75,6 +97,7 @@ public:
                 throw Problem("stage \"" + std::string(name) + "\": " + problem.what());
             }
         }
+        depend_on_written_params(stages_);
         return std::move(stages_);
     }
 

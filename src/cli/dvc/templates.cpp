@@ -1,5 +1,6 @@
 #include "cli/dvc/templates.hpp"
 
+#include <boost/algorithm/string/replace.hpp>
 #include <boost/json/serialize.hpp>
 #include <charconv>
 #include <cmath>
@@ -20,6 +21,44 @@ const json::value& resolve(std::string_view path, const Scopes& scopes) {
     throw Problem("${" + std::string(path) + "} is not defined in params.yaml or vars");
 }
 
+std::string shell_word(const json::value& value) {
+    constexpr std::string_view plain =
+        "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789_@%+=:,./-";
+    const std::string text = spell_value(value);
+    return !text.empty() && text.find_first_not_of(plain) == text.npos
+               ? text
+               : '\'' + boost::replace_all_copy(text, "'", R"('"'"')") + '\'';
+}
+
+// DVC unpacks a mapping into options: {a: {b: 1}, c: true, d: [2, 3]} is --a.b 1 --c --d 2 3.
+void add_options(const json::object& map, const std::string& prefix, std::string& options) {
+    for (const auto& [key, value] : map) {
+        const std::string name = prefix + std::string(key);
+        if (value.is_object()) {
+            add_options(value.get_object(), name + '.', options);
+            continue;
+        }
+        const json::array words = value.is_array()  ? value.get_array()
+                                  : value.is_bool() ? json::array()
+                                                    : json::array(1, value);
+        if (value == true || !words.empty()) {
+            options += (options.empty() ? "--" : " --") + name;
+        }
+        for (const json::value& word : words) {
+            options += ' ' + shell_word(word);
+        }
+    }
+}
+
+std::string spell_inside_text(const json::value& value) {
+    if (!value.is_object()) {
+        return spell_value(value);
+    }
+    std::string options;
+    add_options(value.get_object(), "", options);
+    return options;
+}
+
 json::value interpolate_text(std::string_view text, const Scopes& scopes) {
     if (text.starts_with("${") && text.find('}') == text.size() - 1) {
         return resolve(text.substr(2, text.size() - 3), scopes);
@@ -32,7 +71,7 @@ json::value interpolate_text(std::string_view text, const Scopes& scopes) {
         const bool is_literal = is_escaped || close == text.npos;
         filled += is_literal
                       ? "${"
-                      : spell_value(resolve(text.substr(open + 2, close - open - 2), scopes));
+                      : spell_inside_text(resolve(text.substr(open + 2, close - open - 2), scopes));
         text.remove_prefix(is_literal ? open + 2 : close + 1);
     }
     return json::string(filled.append(text));

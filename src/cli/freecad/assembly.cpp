@@ -82,6 +82,7 @@ public:
             std::set<const Object*> sources;
             for (const ExternalLink& link : object.external_links) {
                 const Known* other = follow(link, file);
+                part.is_complete = part.is_complete && other != nullptr;
                 const Object* source =
                     other ? other->document.find(link.object, link.is_label) : nullptr;
                 if (other != nullptr && source == nullptr) {

@@ -14,6 +14,8 @@ struct Part {
     boost::json::array cross_edges;
     // For each item that it links to: how many it contains, or 0 if it only refers to it.
     std::map<std::string, int> quantities;
+    // False if a file that it links to is missing.
+    bool is_complete = true;
 };
 
 boost::json::object payload_of(const Document& document);

@@ -3,6 +3,8 @@ import contextlib
 import json
 import os
 import pty
+import shutil
+import signal
 import subprocess
 
 import pytest
@@ -153,3 +155,40 @@ def test_work_reports_a_failure(alice, pipeline):
     done = alice("work", "p", "--", "sh", "-c", '[ "$PG_DAG_NODE" != l ] || exit 7', code=1)
     assert "1 failed, and 1 wait" in done.stderr
     assert "exited with status 7" in alice("why", "p", "end").stdout
+
+
+def test_work_keeps_its_json_apart_from_what_the_command_prints(alice, pipeline):
+    pipeline(1, "--run-all")
+    done = alice("--json", "work", "p", "--", "echo", "noise")
+    assert [json.loads(line)["outcome"] for line in done.stdout.splitlines()] == ["clean"] * 4
+    assert done.stderr == "noise\n" * 4
+
+
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGHUP])
+def test_a_stopped_worker_ends_all_that_it_started_and_gives_the_node_back(alice, pipeline, stop):
+    pipeline(1, "--run-all")
+    inherited = signal.signal(signal.SIGHUP, signal.SIG_DFL)  # the tests may run under nohup
+    with alice.running("work", "p", "--follow", "--", "sh", "-c", "(echo started; sleep 50; echo survived) & wait") as working:
+        signal.signal(signal.SIGHUP, inherited)
+        assert working.stderr.readline() == "started\n"
+        working.send_signal(stop)
+        assert (working.stderr.read(), working.wait(60)) == ("", 0)
+    assert alice("work", "p", "--", "true").stdout.count(": clean") == 4
+
+
+def test_a_part_that_leaves_a_document_leaves_its_bom(db, alice, tmp_path):
+    def bom():
+        return sorted(db.column("SELECT part_number FROM dag.bom('bracket')"))
+
+    linking = edited_bracket(tmp_path / "bracket.FCStd", b"Sizes.thickness", b"bolts#Sizes.x")
+    bolts = shutil.copy(BRACKET, tmp_path / "bolts.FCStd")
+    db.call("create_item", "glue"), db.call("add_bom_line", "bracket", "glue")
+    alice("push", linking, "--create")
+    assert bom() == ["bolts", "glue"]
+    alice("push", BRACKET)
+    assert bom() == ["glue"]
+
+    alice("push", linking)
+    bolts.unlink()
+    assert "is missing" in alice("push", linking).stderr
+    assert bom() == ["bolts", "glue"]

@@ -1,6 +1,7 @@
 """dagctl extract, on real and on damaged files."""
 import json
 import pathlib
+import shlex
 import shutil
 import zipfile
 
@@ -125,3 +126,16 @@ def test_yaml_and_json_as_people_save_them(tmp_path, encoding, newline):
 def test_a_bad_pipeline_names_the_cause(tmp_path, text, message):
     (tmp_path / "dvc.yaml").write_bytes(text)
     assert message in dagctl("extract", tmp_path / "dvc.yaml", code=1).stderr
+
+
+def test_a_mapping_in_a_command_becomes_options(tmp_path):
+    (tmp_path / "params.yaml").write_text("fit: {rate: 0.5, net: {size: 3}, fast: true, slow: false, tags: [1, a b], none: [], by: it's}")
+    (tmp_path / "dvc.yaml").write_text("stages:\n  a:\n    cmd: fit ${fit} .")
+    assert shlex.split(extract(tmp_path / "dvc.yaml")["nodes"][0]["metadata"]["cmd"]) == [
+        "fit", "--rate", "0.5", "--net.size", "3", "--fast", "--tags", "1", "a b", "--by", "it's", "."]
+
+
+def test_a_stage_that_writes_params_comes_before_their_readers(tmp_path):
+    (tmp_path / "dvc.yaml").write_text("stages:\n  tune: {outs: [sub/params.yaml]}\n  fit: {wdir: sub, params: [rate]}\n"
+                                       "  other: {params: [rate]}\n  plain: {wdir: sub}")
+    assert list(graph_of(extract(tmp_path / "dvc.yaml")).edges) == [("tune", "fit")]
