@@ -13,10 +13,20 @@ BRACKET = ROOT / "examples/bracket.FCStd"
 
 class Dagctl:
     def __init__(self, client=None):
-        self.environment = os.environ | ({"PG_DAG_URL": f"http://127.0.0.1:{client.port}", "PG_DAG_TOKEN": client.token} if client else {})
+        self.environment = os.environ | (
+            {"PG_DAG_URL": f"http://127.0.0.1:{client.port}", "PG_DAG_TOKEN": client.token}
+            if client
+            else {}
+        )
 
     def __call__(self, *arguments, code=0):
-        done = subprocess.run([BUILD / "dagctl", *map(str, arguments)], env=self.environment, capture_output=True, text=True, timeout=120)
+        done = subprocess.run(
+            [BUILD / "dagctl", *map(str, arguments)],
+            env=self.environment,
+            capture_output=True,
+            text=True,
+            timeout=120,
+        )
         assert done.returncode == code, done.stderr
         return done
 
@@ -26,8 +36,13 @@ class Dagctl:
     @contextlib.contextmanager
     def running(self, *arguments):
         """A command that lasts; at the end it gets SIGTERM, and must exit with 0."""
-        with subprocess.Popen([BUILD / "dagctl", "--json", *map(str, arguments)], env=self.environment, text=True,
-                              stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        with subprocess.Popen(
+            [BUILD / "dagctl", "--json", *map(str, arguments)],
+            env=self.environment,
+            text=True,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+        ) as process:
             try:
                 yield process
             finally:

@@ -32,12 +32,19 @@ def edited(tmp_path):
     return edited_bracket(tmp_path / "bracket.FCStd", b"Plate.Length", b"Plate.Length / 2")
 
 
-def test_one_subscribes_another_edits_and_the_first_gets_the_same_bytes(alice, bob, edited, tmp_path):
+def test_one_subscribes_another_edits_and_the_first_gets_the_same_bytes(
+    alice, bob, edited, tmp_path
+):
     bob("subscribe", "bracket")
-    with bob.running("sync", tmp_path / "bob", "--follow") as following, alice.running("edit", "bracket", "SlotOutline") as editing:
+    with bob.running("sync", tmp_path / "bob", "--follow") as following, alice.running(
+        "edit", "bracket", "SlotOutline"
+    ) as editing:
         session = json.loads(editing.stdout.readline())["session_id"]
         assert "alice  SlotOutline" in bob("who", "bracket").stdout
-        assert "alice is currently editing SlotOutline" in bob("edit", "bracket", "SlotOutline", code=4).stderr
+        assert (
+            "alice is currently editing SlotOutline"
+            in bob("edit", "bracket", "SlotOutline", code=4).stderr
+        )
         assert alice.json("checkpoint", "bracket", edited, "--session", session)["session_released"]
         assert json.loads(following.stdout.readline())["action"] == "fetched"
         assert (tmp_path / "bob/bracket.FCStd").read_bytes() == edited.read_bytes()
@@ -60,8 +67,14 @@ def test_looking_at_a_graph(alice, edited):
         watching.stderr.readline()
         assert alice.json("push", edited)["pushed"][0]["dirtied"] == 2
         assert json.loads(watching.stdout.read())["event"] == "dag.updated"
-    assert alice("cone", "bracket", "Slot").stdout == "DEPTH  KEY      GRAPH\n1      Bracket  item:bracket@1\n"
-    assert len(alice.json("cone", "item:bracket@1", "Slot", "--backward", "--depth", "1")["nodes"]) == 3
+    assert (
+        alice("cone", "bracket", "Slot").stdout
+        == "DEPTH  KEY      GRAPH\n1      Bracket  item:bracket@1\n"
+    )
+    assert (
+        len(alice.json("cone", "item:bracket@1", "Slot", "--backward", "--depth", "1")["nodes"])
+        == 3
+    )
     assert "Slot   changed  Slot -> Bracket" in alice("why", "bracket", "Bracket").stdout
     assert '"Plate" -> "Slot"' in alice("graph", "bracket").stdout
     assert alice("graph", "bracket", "--format", "mermaid").stdout.startswith("flowchart")
@@ -69,9 +82,16 @@ def test_looking_at_a_graph(alice, edited):
 
 def test_exit_codes_and_retries(relay, alice):
     assert "--create" in alice("push", BRACKET, "--item", "new", code=3).stderr
-    alice("cone", "bracket", code=2), alice("cone", "absent", "x", code=3), alice("push", "absent.FCStd", code=1)
+    alice("cone", "bracket", code=2), alice("cone", "absent", "x", code=3), alice(
+        "push", "absent.FCStd", code=1
+    )
     Dagctl(relay.user("vera", "viewer"))("push", BRACKET, code=5)
-    assert Dagctl(Client(free_port(), "t"))("who", "P", "--retries", "2", code=6).stderr.count("trying again") == 2
+    assert (
+        Dagctl(Client(free_port(), "t"))("who", "P", "--retries", "2", code=6).stderr.count(
+            "trying again"
+        )
+        == 2
+    )
     relay.stop()
     with alice.running("who", "bracket", "--retries", "9") as waiting:
         assert "trying again" in waiting.stderr.readline()
@@ -82,29 +102,52 @@ def test_exit_codes_and_retries(relay, alice):
 def test_a_terminal_gets_a_progress_bar(alice):
     assert alice("commit", "bracket", BRACKET).stderr == ""
     screen, terminal = pty.openpty()
-    subprocess.run([BUILD / "dagctl", "commit", "bracket", BRACKET], env=alice.environment, stderr=terminal, check=True)
+    subprocess.run(
+        [BUILD / "dagctl", "commit", "bracket", BRACKET],
+        env=alice.environment,
+        stderr=terminal,
+        check=True,
+    )
     assert b"] 100% " in os.read(screen, 65536)
 
 
-@pytest.mark.parametrize("document, bom", [
-    ("asm4-v4/asm_V4.FCStd", {"Bague", "Bielle", "Crankshaft", "Cuve", "Cylindre", "Piston", "asm_Bielle"}),
-    ("pendulum/Assembly.FCStd", {"DCMotor", "MotorAttachment", "PCBHolder"})])
+@pytest.mark.parametrize(
+    "document, bom",
+    [
+        (
+            "asm4-v4/asm_V4.FCStd",
+            {"Bague", "Bielle", "Crankshaft", "Cuve", "Cylindre", "Piston", "asm_Bielle"},
+        ),
+        ("pendulum/Assembly.FCStd", {"DCMotor", "MotorAttachment", "PCBHolder"}),
+    ],
+)
 def test_an_assembly_becomes_items_bom_lines_and_cross_edges(db, alice, corpus, document, bom):
     path = corpus / "freecad/files" / document
     pushed = alice.json("push", path, "--create")["pushed"]
     assert {part["name"] for part in pushed} == bom | {path.stem}
-    assert set(db.column("SELECT part_number FROM dag.expanded_bom(%s) WHERE quantity > 0", path.stem)) == bom
-    assert db.value("SELECT count(*) FROM dag.cross_edges WHERE target_graph = dag.item_graph(%s)",
-                    path.stem) == len(alice.json("extract", path)["cross_edges"])
-    assert [part["version"] for part in alice.json("push", path)["pushed"]] == [part["version"] for part in pushed]
+    assert (
+        set(db.column("SELECT part_number FROM dag.expanded_bom(%s) WHERE quantity > 0", path.stem))
+        == bom
+    )
+    assert db.value(
+        "SELECT count(*) FROM dag.cross_edges WHERE target_graph = dag.item_graph(%s)", path.stem
+    ) == len(alice.json("extract", path)["cross_edges"])
+    assert [part["version"] for part in alice.json("push", path)["pushed"]] == [
+        part["version"] for part in pushed
+    ]
     assert_sound(db)
 
 
-def test_sync_never_overwrites_a_local_change_or_leaves_its_folder(relay, db, alice, bob, edited, tmp_path):
+def test_sync_never_overwrites_a_local_change_or_leaves_its_folder(
+    relay, db, alice, bob, edited, tmp_path
+):
     folder = tmp_path / "deep/bob"
     bob("subscribe", "bracket", "--policy", "latest_released")
     alice("commit", "bracket", BRACKET, "--status", "released")
-    assert (bob("sync", folder).stdout, bob("sync", folder).stdout) == ("bracket.FCStd: fetched\n", "")
+    assert (bob("sync", folder).stdout, bob("sync", folder).stdout) == (
+        "bracket.FCStd: fetched\n",
+        "",
+    )
     (folder / "bracket.FCStd").write_text("mine")
     alice("commit", "bracket", edited, "--status", "released")
     assert "has local changes" in bob("sync", folder, code=4).stderr
@@ -114,25 +157,39 @@ def test_sync_never_overwrites_a_local_change_or_leaves_its_folder(relay, db, al
     assert (folder / "bracket.FCStd").read_bytes() == edited.read_bytes()
 
     author = relay.user("carol")
-    for item, name in (("A", "../../escaped"), ("B", ".dagctl-sync.json"), ("C", "bracket.FCStd"), ("D", "damaged")):
+    for item, name in (
+        ("A", "../../escaped"),
+        ("B", ".dagctl-sync.json"),
+        ("C", "bracket.FCStd"),
+        ("D", "damaged"),
+    ):
         db.call("create_item", item, "odd")
-        author.ok("POST", f"/api/items/{item}/revisions", **form({"file_name": name}, item.encode()))
+        author.ok(
+            "POST", f"/api/items/{item}/revisions", **form({"file_name": name}, item.encode())
+        )
     (relay.storage / "items/D/rev1").write_text("X")
     bob("subscribe", "odd", "--type", "category"), bob("subscribe", "bracket", "--remove")
     assert "does not have the hash" in bob("sync", folder, "--prune", code=1).stderr
-    assert sorted(path.read_text() for path in (tmp_path / "deep").rglob("*")
-                  if path.is_file() and path != folder / ".dagctl-sync.json") == ["A", "B", "C"]
+    assert sorted(
+        path.read_text()
+        for path in (tmp_path / "deep").rglob("*")
+        if path.is_file() and path != folder / ".dagctl-sync.json"
+    ) == ["A", "B", "C"]
     assert len(list(folder.iterdir())) == 4
 
 
 @pytest.fixture
 def pipeline(alice, tmp_path):
-    (tmp_path / "dvc.yaml").write_text("stages:\n  'a; $(b)': {outs: [x], params: [n]}\n  l: {deps: [x], outs: [l]}\n"
-                                       "  r: {deps: [x], outs: [r]}\n  end: {deps: [l, r]}\n")
+    (tmp_path / "dvc.yaml").write_text(
+        "stages:\n  'a; $(b)': {outs: [x], params: [n]}\n  l: {deps: [x], outs: [l]}\n"
+        "  r: {deps: [x], outs: [r]}\n  end: {deps: [l, r]}\n"
+    )
 
     def push(n, *flags):
         (tmp_path / "params.yaml").write_text(f"n: {n}")
-        return alice.json("push", tmp_path / "dvc.yaml", "--graph", "p", *flags)["pushed"][0]["dirtied"]
+        return alice.json("push", tmp_path / "dvc.yaml", "--graph", "p", *flags)["pushed"][0][
+            "dirtied"
+        ]
 
     with contextlib.chdir(tmp_path):
         yield push
@@ -141,10 +198,17 @@ def pipeline(alice, tmp_path):
 def test_work_runs_in_parallel_renews_and_cuts_off(alice, pipeline):
     # Each side waits for the other, and outlasts its lease.
     script = """echo same > "$PG_DAG_OUTPUT"; touch "ran $PG_DAG_NODE"
-                case $PG_DAG_NODE in l|r) until [ -e 'ran l' -a -e 'ran r' ]; do sleep 0.1; done; sleep 4; esac"""
+                case $PG_DAG_NODE in l|r)
+                    until [ -e 'ran l' -a -e 'ran r' ]; do sleep 0.1; done; sleep 4; esac"""
     assert pipeline(1, "--run-all") == 4
-    lines = alice("work", "p", "-j", "2", "--lease", "3", "--", "sh", "-c", script).stdout.splitlines()
-    assert (lines[0], sorted(lines[1:3]), lines[3:]) == ("a; $(b): clean", ["l: clean", "r: clean"], ["end: clean"])
+    lines = alice(
+        "work", "p", "-j", "2", "--lease", "3", "--", "sh", "-c", script
+    ).stdout.splitlines()
+    assert (lines[0], sorted(lines[1:3]), lines[3:]) == (
+        "a; $(b): clean",
+        ["l: clean", "r: clean"],
+        ["end: clean"],
+    )
     assert pipeline(2) == 4
     assert alice("work", "p", "--", "sh", "-c", script).stdout == "a; $(b): clean\n"
 
@@ -168,7 +232,9 @@ def test_work_keeps_its_json_apart_from_what_the_command_prints(alice, pipeline)
 def test_a_stopped_worker_ends_all_that_it_started_and_gives_the_node_back(alice, pipeline, stop):
     pipeline(1, "--run-all")
     inherited = signal.signal(signal.SIGHUP, signal.SIG_DFL)  # the tests may run under nohup
-    with alice.running("work", "p", "--follow", "--", "sh", "-c", "(echo started; sleep 50; echo survived) & wait") as working:
+    with alice.running(
+        "work", "p", "--follow", "--", "sh", "-c", "(echo started; sleep 50; echo survived) & wait"
+    ) as working:
         signal.signal(signal.SIGHUP, inherited)
         assert working.stderr.readline() == "started\n"
         working.send_signal(stop)
