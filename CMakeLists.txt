@@ -28,6 +28,7 @@ target_link_libraries(dag_core PUBLIC Boost::headers)
 add_subdirectory(src/cli)
 add_subdirectory(src/relay)
 add_subdirectory(src/viewer)
+add_subdirectory(packaging)
 
 if(PG_DAG_TESTS)
   enable_testing()

@@ -1,6 +1,6 @@
 # make, make install and make installcheck are PGXS's. The tasks below install what they need
 # first, so they must work before pg_config exists.
-TASKS = demo test lint bench soak
+TASKS = demo test lint bench soak dist deb
 
 ifneq ($(filter $(TASKS),$(MAKECMDGOALS)),)
 

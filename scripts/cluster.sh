@@ -4,7 +4,8 @@
 #
 #   cluster.sh stage DIR        copy the installation, without pg_dag
 #   cluster.sh install DIR      install the pg_dag built in the current folder into the copy
-#   cluster.sh create DIR       stage, install and initdb
+#   cluster.sh initdb DIR
+#   cluster.sh create DIR       all three
 #   cluster.sh start|stop DIR
 #   cluster.sh run DIR PROGRAM [ARGUMENT...]    a server program, as the cluster's owner
 set -euo pipefail
@@ -39,9 +40,7 @@ install_extension() {
     make -s install DESTDIR="$dir/install" >/dev/null
 }
 
-create() {
-    stage
-    install_extension
+initialize() {
     run initdb -D "$dir/data" -U postgres -A trust -E UTF8 --locale=C.UTF-8 --no-sync >/dev/null
     cat >>"$dir/data/postgresql.conf" <<CONF
 listen_addresses = ''
@@ -55,7 +54,12 @@ umask 022
 case $verb in
 stage) stage ;;
 install) install_extension ;;
-create) create ;;
+initdb) initialize ;;
+create)
+    stage
+    install_extension
+    initialize
+    ;;
 start) run pg_ctl -D "$dir/data" -l "$dir/server.log" -s -w start ;;
 stop) run pg_ctl -D "$dir/data" -m "${1:-fast}" -s -w stop ;;
 run) run "$@" ;;

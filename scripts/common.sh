@@ -15,8 +15,8 @@ build_extension() {
     make -s -j"$jobs" "$@"
 }
 
-# Arguments go to CMake's configure step.
+# shellcheck disable=SC2120  # optional arguments for CMake's configure step
 build_programs() {
-    cmake -B build --log-level=WARNING "$@" >/dev/null
+    cmake -B build --log-level=WARNING -DCMAKE_RULE_MESSAGES=OFF "$@" >/dev/null
     cmake --build build -j"$jobs" -- -s
 }

@@ -26,7 +26,7 @@ each '^(?!test/).*\.py$' "$PYTHON" -m mypy --strict
 echo "clang-tidy"
 cmake -B build --log-level=WARNING -DPG_DAG_TESTS=ON >/dev/null
 read -ra includes <<<"$(make -s print-FEATURE_CPPFLAGS) -isystem $(make -s print-includedir_server)"
-built_by_cmake='(src/(core|relay|cli)|test)/'
+built_by_cmake='(src/(core|relay|cli)|test/unit)/'
 each "^$built_by_cmake.*\.cpp$" -n1 -P"$jobs" clang-tidy --quiet -p build \
     --extra-arg=-fno-caret-diagnostics
 each "^(?!$built_by_cmake).*\.cpp$" -P"$jobs" -I{} clang-tidy --quiet {} -- -std=c++20 -Isrc \

@@ -174,7 +174,7 @@ export class Panels {
   }
 
   private list(members: Member[]): HTMLElement {
-    const links = members.slice(0, mostListed).flatMap((member) => [", ", this.link(member)]);
+    const links = members.slice(0, mostListed).flatMap((member) => [" ", this.link(member)]);
     const rest = members.length - mostListed;
     return element("p", ...links.slice(1), rest > 0 ? ` and ${count(rest)} more` : "");
   }

@@ -168,8 +168,9 @@ Document::Document(const Path& file) : path(std::filesystem::absolute(file).lexi
     refuse_cycle();
 }
 
+// As in FreeCAD, a bare word that is no object's name may be a label.
 const Object* Document::find(const std::string& name, bool is_label) const {
-    const auto& index = is_label ? by_label_ : by_name_;
+    const auto& index = is_label || !by_name_.contains(name) ? by_label_ : by_name_;
     const auto found = index.find(name);
     return found == index.end() ? nullptr : &objects[found->second];
 }

@@ -1,0 +1,10 @@
+#!/usr/bin/env bash
+# make deb: one Debian package of the extension, the programs and the viewer, in dist/.
+# shellcheck source=scripts/common.sh
+source "$(dirname "$0")/common.sh"
+
+scripts/install-packages.sh extension programs deb
+scripts/install-node.sh
+build_extension
+build_programs
+cpack --config build/CPackConfig.cmake -B dist

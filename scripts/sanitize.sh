@@ -1,0 +1,13 @@
+#!/usr/bin/env bash
+# The tests of the core, the relay and dagctl, under ASan and UBSan.
+# shellcheck source=scripts/common.sh
+source "$(dirname "$0")/common.sh"
+
+export PG_DAG_BUILD=build-sanitized
+cmake -B "$PG_DAG_BUILD" --log-level=WARNING -DPG_DAG_TESTS=ON -DPG_DAG_VIEWER=OFF -DCMAKE_BUILD_TYPE=None \
+    -DCMAKE_CXX_FLAGS="-g1 -fsanitize=address,undefined -fno-sanitize-recover=all" >/dev/null
+cmake --build "$PG_DAG_BUILD" -j"$jobs" -- -s
+ctest --test-dir "$PG_DAG_BUILD" --output-on-failure
+# A finding must not pass for one of dagctl's own exit codes.
+ASAN_OPTIONS=exitcode=99 UBSAN_OPTIONS=exitcode=99 \
+    scripts/with-cluster.sh "$PYTHON" -m pytest -q test/e2e/relay test/e2e/cli

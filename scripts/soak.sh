@@ -1,0 +1,12 @@
+#!/usr/bin/env bash
+# make soak: the trials that are too long for make test.
+# shellcheck source=scripts/common.sh
+source "$(dirname "$0")/common.sh"
+
+scripts/install-packages.sh extension programs test soak
+scripts/install-node.sh test/node
+build_programs
+PG_DAG_UPGRADE_FROM=${PG_DAG_UPGRADE_FROM:-HEAD} scripts/with-cluster.sh \
+    "$PYTHON" -m pytest -q test/soak test/e2e/test_dump_and_upgrade.py::test_upgrade
+scripts/sanitize.sh
+scripts/fuzz.sh
