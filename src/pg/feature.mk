@@ -1,1 +1,1 @@
-SQL_PARTS += src/pg/prelude.sql
+SQL_PARTS += src/pg/prelude.sql src/pg/dumps.sql

@@ -26,15 +26,3 @@ LANGUAGE sql AS $$
     INSERT INTO dag_private.access_rule SELECT pg_catalog.unnest(objects), level
 $$;
 
--- Makes pg_dump include the contents of tables and sequences.
-CREATE PROCEDURE dag_private.keep_in_dumps(VARIADIC relations regclass[])
-LANGUAGE plpgsql AS $$
-DECLARE
-    relation regclass;
-BEGIN
-    FOREACH relation IN ARRAY relations LOOP
-        PERFORM pg_catalog.pg_extension_config_dump(relation, '');
-    END LOOP;
-END
-$$;
-
