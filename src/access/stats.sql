@@ -12,8 +12,10 @@ SELECT name AS graph, node_count, edge_count, unclean_count AS dirty_count, read
        cache.hits AS cache_hits, cache.misses AS cache_misses, cache.patches AS cache_patches,
        cache.loads AS cache_loads, cache.bytes AS cache_bytes,
        events.oldest AS oldest_event, events.newest AS newest_event,
-       clock_timestamp() - (SELECT created_at FROM dag_private.event WHERE position = events.newest)
-           AS newest_event_age
+       (SELECT coalesce(statement_timestamp() - (SELECT created_at FROM dag_private.event
+                                                 WHERE position > through
+                                                 ORDER BY position LIMIT 1), '0')
+        FROM dag_private.relayed WHERE through IS NOT NULL) AS event_lag
 FROM dag_private.graph, dag_private.cache_statistics() AS cache,
      (SELECT min(position), max(position) FROM dag_private.event) AS events (oldest, newest);
 COMMENT ON VIEW dag.stats IS 'graph sizes, this connection''s cache, and the event log';

@@ -1,12 +1,16 @@
 -- The database knows files only by their keys in the relay's storage. It queues those that no row
 -- needs any more, for the relay to remove.
 
-CREATE TABLE dag_private.file_removal (file_key text PRIMARY KEY);
+-- A key stays for a day after its file has gone, so that it is not given to a new file while a slow
+-- relay may still be removing it.
+CREATE TABLE dag_private.file_removal (file_key text PRIMARY KEY, removed_at timestamptz);
+CREATE INDEX ON dag_private.file_removal (removed_at);
 CALL dag_private.keep_in_dumps('dag_private.file_removal');
 
 CREATE FUNCTION dag_private.queue_removal(file_key text) RETURNS void
 LANGUAGE sql AS $$
-    INSERT INTO dag_private.file_removal SELECT $1 WHERE $1 IS NOT NULL ON CONFLICT DO NOTHING
+    INSERT INTO dag_private.file_removal SELECT $1 WHERE $1 IS NOT NULL
+    ON CONFLICT (file_key) DO UPDATE SET removed_at = NULL
 $$;
 
 CREATE FUNCTION dag_private.queue_file_of_row() RETURNS trigger
@@ -23,9 +27,11 @@ LANGUAGE plpgsql STABLE AS $$
 BEGIN
     PERFORM dag_private.checked_text(file_key, 'file_key', true, 2000);
     IF dag_private.checked_file_hash(file_hash) <> expected_hash THEN
-        PERFORM dag_private.refuse('the file', format('has the hash %s, not %s', file_hash, expected_hash));
+        PERFORM dag_private.refuse('the file',
+                                   format('has the hash %s, not %s', file_hash, expected_hash));
     ELSIF (file_size = coalesce(expected_size, abs(file_size))) IS NOT TRUE THEN
-        PERFORM dag_private.refuse('the file', format('has %s bytes, not %s', file_size, expected_size));
+        PERFORM dag_private.refuse('the file',
+                                   format('has %s bytes, not %s', file_size, expected_size));
     END IF;
 END
 $$;
@@ -38,13 +44,15 @@ BEGIN
                    AND NOT EXISTS (SELECT FROM dag_private.checkpoint WHERE file_key = key));
 END
 $$;
-COMMENT ON FUNCTION dag.unused_files IS 'those of some file keys that no revision or checkpoint has';
+COMMENT ON FUNCTION dag.unused_files IS
+    'those of some file keys that no revision or checkpoint has';
 
 CREATE FUNCTION dag.files_to_remove(max_files integer = 1000) RETURNS SETOF text
 LANGUAGE plpgsql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
 BEGIN
-    -- A key may have come into use again, as when an item is deleted and made anew.
-    RETURN QUERY SELECT unnest(dag.unused_files(ARRAY(SELECT file_key FROM dag_private.file_removal)))
+    -- A key may have come into use since it was queued.
+    RETURN QUERY SELECT file_key FROM dag_private.file_removal
+                 WHERE removed_at IS NULL AND dag.unused_files(ARRAY[file_key]) <> '{}'
                  LIMIT max_files;
 END
 $$;
@@ -53,7 +61,8 @@ COMMENT ON FUNCTION dag.files_to_remove IS 'the keys of files whose rows have be
 CREATE FUNCTION dag.files_removed(file_keys text[]) RETURNS void
 LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
 BEGIN
-    DELETE FROM dag_private.file_removal WHERE file_key = ANY (file_keys);
+    UPDATE dag_private.file_removal SET removed_at = now() WHERE file_key = ANY (file_keys);
+    DELETE FROM dag_private.file_removal WHERE removed_at < now() - interval '1 day';
 END
 $$;
 COMMENT ON FUNCTION dag.files_removed IS 'takes files off the list of files_to_remove';

@@ -20,7 +20,8 @@ target_link_libraries(dag_relay
   PRIVATE CLI11::CLI11 CURL::libcurl OpenSSL::Crypto PostgreSQL::PostgreSQL pugixml::pugixml
     spdlog::spdlog yaml-cpp)
 # These run once, and are slow to optimise.
-set_source_files_properties(config.cpp api/openapi.cpp api/routes.cpp PROPERTIES COMPILE_OPTIONS -O0)
+set_source_files_properties(config.cpp api/openapi.cpp api/routes.cpp
+  PROPERTIES COMPILE_OPTIONS -O0)
 
 add_executable(pg_dag_relay main.cpp)
 target_link_libraries(pg_dag_relay PRIVATE dag_relay)

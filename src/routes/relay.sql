@@ -1,4 +1,4 @@
--- What the relay needs for itself. The api_ functions are the relay's, not an interface of their own.
+-- What the relay needs for itself. The api_ functions are the relay's, not a public interface.
 
 -- Only a token's hash comes here, so no log of statements can reveal a token.
 CREATE FUNCTION dag.api_authorize(token_hash text, needed text) RETURNS text
@@ -33,7 +33,8 @@ LANGUAGE sql STABLE RETURN 'graph:' || encode(sha256(convert_to(name, 'UTF8')), 
 CREATE FUNCTION dag_private.topics_of(event dag_private.event) RETURNS text
 LANGUAGE sql STABLE
 RETURN coalesce('workstation:' || array_to_string(event.workstation_ids, ' workstation:'),
-                concat_ws(' ', 'item:' || event.item_id::text, dag_private.graph_topic(event.graph)));
+                concat_ws(' ', 'item:' || event.item_id::text,
+                          dag_private.graph_topic(event.graph)));
 
 -- All events after a position, or those on some topics. A last row gives the position reached, and
 -- as its type 'end', 'more' or 'gap'.
@@ -45,7 +46,8 @@ DECLARE
     read_to CONSTANT bigint := least(horizon, after + 1000);
 BEGIN
     RETURN QUERY
-    SELECT position, event.type, payload::text, CASE WHEN wanted IS NULL THEN dag_private.topics_of(event) END
+    SELECT position, event.type, payload::text,
+           CASE WHEN wanted IS NULL THEN dag_private.topics_of(event) END
     FROM dag_private.event
     WHERE position > after AND position <= read_to
       AND (wanted IS NULL OR string_to_array(dag_private.topics_of(event), ' ') && wanted)
@@ -54,9 +56,19 @@ BEGIN
     IF after NOT BETWEEN dag_private.events_pruned_through() AND horizon THEN
         RETURN QUERY SELECT horizon, 'gap', NULL, NULL;
     ELSE
-        RETURN QUERY SELECT read_to, CASE WHEN read_to < horizon THEN 'more' ELSE 'end' END, NULL, NULL;
+        RETURN QUERY
+        SELECT read_to, CASE WHEN read_to < horizon THEN 'more' ELSE 'end' END, NULL, NULL;
     END IF;
 END
+$$;
+
+-- How far the relays have read the log, for dag.stats. NULL until one has.
+CREATE TABLE dag_private.relayed (through bigint);
+INSERT INTO dag_private.relayed VALUES (NULL);
+
+CREATE FUNCTION dag.api_relayed(read_to bigint) RETURNS void
+LANGUAGE sql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
+    UPDATE dag_private.relayed SET through = read_to WHERE coalesce(through < read_to, true)
 $$;
 
 CREATE FUNCTION dag.api_watch(actor text, workstation_id uuid, part_numbers text[], graphs text[])
@@ -67,22 +79,26 @@ BEGIN
         PERFORM dag.heartbeat(actor, workstation_id);
     END IF;
     RETURN jsonb_build_object(
-        'head', dag_private.event_horizon(NULL), 'debounce_ms', dag_private.setting('event_debounce_ms'),
+        'head', dag_private.event_horizon(NULL),
+        'debounce_ms', dag_private.setting('event_debounce_ms'),
         'topics', ARRAY(SELECT 'workstation:' || workstation_id WHERE workstation_id IS NOT NULL
-                        UNION SELECT 'item:' || (dag_private.require_item(name)).id FROM unnest(part_numbers) AS name
+                        UNION SELECT 'item:' || (dag_private.require_item(name)).id
+                        FROM unnest(part_numbers) AS name
                         UNION SELECT dag_private.graph_topic(name) FROM unnest(graphs) AS name));
 END
 $$;
 
 -- For the open streams: heartbeats where one is due, and which of their tokens have been revoked.
-CREATE FUNCTION dag.api_check_streams(workstation_ids uuid[], token_hashes text[]) RETURNS SETOF text
+CREATE FUNCTION dag.api_check_streams(workstation_ids uuid[], token_hashes text[])
+RETURNS SETOF text
 LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
     due CONSTANT timestamptz := clock_timestamp()
         - least(dag_private.setting('session_timeout_minutes') / 10, 0.5) * interval '1 minute';
 BEGIN
     PERFORM dag.heartbeat_workstations(ARRAY(
-        SELECT id FROM dag_private.workstation WHERE id = ANY (workstation_ids) AND last_seen < due));
+        SELECT id FROM dag_private.workstation
+        WHERE id = ANY (workstation_ids) AND last_seen < due));
     RETURN QUERY SELECT given FROM unnest(token_hashes) AS given
                  WHERE NOT EXISTS (SELECT FROM dag_private.token WHERE hash = decode(given, 'hex'));
 END
@@ -116,6 +132,7 @@ END
 $$;
 
 CALL dag_private.allow('viewer', 'dag.api_authorize');
-CALL dag_private.allow('admin', 'dag.api_start', 'dag.api_events', 'dag.api_watch',
-                       'dag.api_check_streams', 'dag.api_take_turn', 'dag.api_storage_owner');
+CALL dag_private.allow('admin', 'dag.api_start', 'dag.api_events', 'dag.api_relayed',
+                       'dag.api_watch', 'dag.api_check_streams', 'dag.api_take_turn',
+                       'dag.api_storage_owner');
 

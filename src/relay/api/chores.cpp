@@ -1,5 +1,6 @@
 #include "relay/api/chores.hpp"
 
+#include "relay/base/encoding.hpp"
 #include "relay/base/log.hpp"
 #include "relay/files/owner.hpp"
 
@@ -26,7 +27,9 @@ std::vector<std::string> first_column(const Rows& rows) {
 void Chores::start() {
     loop_.spawn(repeat(&Chores::check_streams, "checking streams", 500ms));
     loop_.spawn(repeat(&Chores::sweep, "the sweep", config_.sweep_interval));
-    loop_.spawn(repeat(&Chores::remove_orphans, "removing orphaned files", config_.orphan_age));
+    loop_.spawn(repeat(&Chores::report_progress, "reporting progress", 1s));
+    // Its turn comes once in orphan_age, also if no relay stays up for that long.
+    loop_.spawn(repeat(&Chores::queue_orphans, "finding orphaned files", config_.sweep_interval));
 }
 
 Task<> Chores::check_storage() {
@@ -62,18 +65,26 @@ Task<> Chores::check_streams() {
     hub_.end_streams_of(std::unordered_set(revoked.begin(), revoked.end()));
 }
 
+Task<> Chores::report_progress() {
+    if (const Position position = feed_.position(); position != reported_) {
+        Query query("SELECT dag.api_relayed($1)");
+        query.bind(std::to_string(position));
+        co_await pool_.run(query);
+        reported_ = position;
+    }
+}
+
 Task<> Chores::sweep() {
     Query query("SELECT dag.sweep() WHERE dag.api_take_turn('sweep', $1)");
     query.bind(interval_text(config_.sweep_interval));
     const Rows swept = co_await pool_.run(query);
     if (swept.size() > 0) {
-        const Query queued("SELECT dag.files_to_remove()");
-        co_await remove_files(queued);
+        co_await remove_queued_files();
     }
 }
 
 // A file is stored before its row commits, so only an old one without a row is an orphan.
-Task<> Chores::remove_orphans() {
+Task<> Chores::queue_orphans() {
     Query turn("SELECT WHERE dag.api_take_turn('orphans', $1)");
     turn.bind(interval_text(config_.orphan_age));
     const Rows mine = co_await pool_.run(turn);
@@ -84,13 +95,16 @@ Task<> Chores::remove_orphans() {
     std::vector<std::string> keys;
     const std::function<void()> list = [&] { keys = storage_.list_older_than(config_.orphan_age); };
     co_await loop_.offload(list);
-    Query unused("SELECT pg_catalog.unnest(dag.unused_files($1))");
-    unused.bind(array_literal(keys));
-    co_await remove_files(unused);
+    // No relay has stored such a file, and the database could not be told its name.
+    std::erase_if(keys, [](const std::string& key) { return without_invalid_utf8(key) != key; });
+    Query queue("SELECT dag.api_queue_orphans($1)");
+    queue.bind(array_literal(keys));
+    co_await pool_.run(queue);
 }
 
-Task<> Chores::remove_files(const Query& keys) {
-    const Rows rows = co_await pool_.run(keys);
+Task<> Chores::remove_queued_files() {
+    const Query queued("SELECT dag.files_to_remove()");
+    const Rows rows = co_await pool_.run(queued);
     const std::vector<std::string> doomed = first_column(rows);
     if (doomed.empty()) {
         co_return;

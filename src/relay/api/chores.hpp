@@ -20,9 +20,10 @@ public:
 private:
     Task<> repeat(Task<> (Chores::*chore)(), const char* name, Clock::duration interval);
     Task<> check_streams();
+    Task<> report_progress();
     Task<> sweep();
-    Task<> remove_orphans();
-    Task<> remove_files(const Query& keys);
+    Task<> queue_orphans();
+    Task<> remove_queued_files();
 
     Loop& loop_;
     const Config& config_;
@@ -30,6 +31,7 @@ private:
     Storage& storage_;
     Hub& hub_;
     const Feed& feed_;
+    Position reported_ = -1;
 };
 
 }  // namespace dag::relay

@@ -107,7 +107,7 @@ Task<> Dispatcher::dispatch(Exchange& exchange, const Route*& route) {
         if (captures && candidate.method == method) {
             route = &candidate;
             Request request(exchange, candidate, std::move(target), std::move(*captures));
-            co_return co_await answer(request);
+            co_return co_await answer_or_refuse(request);
         }
         if (captures) {
             allowed += (allowed.empty() ? "" : ", ") + candidate.method;
@@ -156,6 +156,24 @@ Task<Rows> Dispatcher::run_statement(Request& request) {
         co_return co_await database_.read(query);
     }
     co_return co_await database_.primary.run(query);
+}
+
+// A request can fail before its statement has checked the token. Who may not use the route is told
+// that, whatever else is wrong.
+Task<> Dispatcher::answer_or_refuse(Request& request) {
+    std::optional<Failure> failure;
+    try {
+        co_return co_await answer(request);
+    } catch (const Failure& thrown) {
+        failure = thrown;
+    }
+    const bool is_signed = request.token_hash.empty() && request.target.first("signature");
+    if (!is_signed &&
+        (failure->status == 400 || (failure->status == 404 && failure->sqlstate.empty()))) {
+        const Query authorization = request.authorization();
+        co_await database_.primary.run(authorization);
+    }
+    throw Failure(*failure);
 }
 
 Task<> Dispatcher::answer(Request& request) {

@@ -25,6 +25,7 @@ public:
 private:
     // Sets `route` as soon as it is known.
     Task<> dispatch(Exchange& exchange, const Route*& route);
+    Task<> answer_or_refuse(Request& request);
     Task<> answer(Request& request);
     Task<Rows> run_statement(Request& request);
     Task<> serve_static(Exchange& exchange, const ViewerFiles::Entry& file);

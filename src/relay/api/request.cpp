@@ -1,6 +1,8 @@
 #include "relay/api/request.hpp"
 
 #include <algorithm>
+#include <array>
+#include <cctype>
 
 #include "relay/base/crypto.hpp"
 #include "relay/base/encoding.hpp"
@@ -10,6 +12,29 @@
 namespace dag::relay {
 
 namespace {
+
+bool is_uuid(std::string text) {
+    std::ranges::replace_if(
+        text, [](unsigned char letter) { return std::isxdigit(letter) != 0; }, '0');
+    return text == "00000000-0000-0000-0000-000000000000";
+}
+
+// The database's own refusal would not name the parameter.
+void check_type(const Parameter& parameter, const std::string& value) {
+    const std::string quoted = '"' + value + '"';
+    if (parameter.type == "uuid" && !is_uuid(value)) {
+        throw not_found(parameter.name + ' ' + quoted + " does not exist");
+    }
+    if (parameter.type == "integer" && parse_natural(value).value_or(INT64_MAX) > INT32_MAX) {
+        throw bad_request(parameter.name + " must be a whole number from 0 to " +
+                          std::to_string(INT32_MAX) + ", not " + quoted);
+    }
+    constexpr std::array booleans = {"true", "false", "1", "0"};
+    if (parameter.type == "boolean" &&
+        std::ranges::find(booleans, to_lower(value)) == booleans.end()) {
+        throw bad_request(parameter.name + " must be true or false, not " + quoted);
+    }
+}
 
 std::optional<std::string> value_of(const Request& request, const Parameter& parameter) {
     if (parameter.source == Parameter::Source::relay) {
@@ -25,10 +50,8 @@ std::optional<std::string> value_of(const Request& request, const Parameter& par
     }
     auto value = parameter.source == Parameter::Source::path ? request.path_value(parameter.name)
                                                              : request.target.first(parameter.name);
-    if (value && parameter.type == "uuid" &&
-        (value->size() != 36 ||
-         value->find_first_not_of("0123456789abcdefABCDEF-") != value->npos)) {
-        throw not_found(parameter.name + " \"" + *value + "\" does not exist");
+    if (value) {
+        check_type(parameter, *value);
     }
     return value;
 }

@@ -29,6 +29,7 @@ public:
     // Never ends: after a fault it reconnects and catches up.
     Task<> run();
 
+    Position position() const { return position_; }
     bool is_connected() const { return is_connected_; }
     bool is_polling() const { return is_polling_; }
 
