@@ -29,6 +29,10 @@ public:
                        "How often to try again while the relay is unavailable")
             ->check(CLI::NonNegativeNumber)
             ->capture_default_str();
+        app.add_option("--timeout", options.timeout_seconds,
+                       "Seconds of silence after which the relay counts as unavailable")
+            ->check(CLI::PositiveNumber)
+            ->capture_default_str();
         app.add_flag("--json", options.as_json, "Print JSON, for scripts");
         add_file_commands();
         add_graph_commands();
@@ -87,6 +91,8 @@ private:
             ->excludes(item);
         pushing.add_option("--revision", options.revision, "By default the current one")
             ->check(CLI::PositiveNumber);
+        pushing.add_flag("--no-hashes", options.without_hashes,
+                         "Do not read a pipeline's external inputs");
         pushing.add_flag("--run-all", options.run_all, "Dirty every stage of a pipeline");
     }
 

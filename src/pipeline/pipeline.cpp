@@ -1,6 +1,9 @@
 // dag.define_pipeline and dag.set_input_hash.
 #include "core/pipeline.hpp"
 
+#include <algorithm>
+#include <map>
+
 #include "core/error.hpp"
 #include "core/text.hpp"
 #include "graph/checks.hpp"
@@ -53,10 +56,28 @@ Definition define(const Stage& stage, pg::Json given, const std::string& wdir) {
     return {hash, pg::parse_json('{' + members + R"(,"definition":")" + hash + "\"}").stored()};
 }
 
+void store_input_hashes(GraphId graph, pg::Json given, const StageLinks& linked) {
+    const Place all("input_hashes");
+    std::map<std::string, std::string_view> hashes;
+    checked_kind(given, Kind::object, all)
+        .for_each_member([&](std::string_view name, pg::Json hash) {
+            const Place place = all / name;
+            const std::string path = normalize_path(name);
+            if (!std::ranges::binary_search(linked.external_inputs, path)) {
+                throw Error(sqlstate::bad_argument,
+                            "input_hashes has " + in_quotes(name) + ", which is no external input");
+            }
+            hashes[path] = *checked_hash(checked_kind(hash, Kind::string, place).string(), place);
+        });
+    for (const auto& [path, hash] : hashes) {
+        store_input_hash(graph, path, hash);
+    }
+}
+
 }  // namespace
 
 PG_DAG_FUNCTION(dag_define_pipeline) {
-    call.require({"graph", "stages", "run_all"});
+    call.require({"graph", "stages", "run_all", "input_hashes"});
     const Place all("stages");
     std::vector<Stage> stages;
     std::vector<Definition> definitions;
@@ -76,6 +97,8 @@ PG_DAG_FUNCTION(dag_define_pipeline) {
     graph::Writer writer;
     graph::Graph& graph =
         writer.lock_managed(graph::checked_graph_name(call.text(0)), manager, false);
+    store_input_hashes(graph.id(), call.json(3), linked);
+    writer.see_own_writes();
     const InputHashes inputs(graph.id());
     std::vector<std::string> hashes(stages.size());
     graph::Draft draft;

@@ -3,15 +3,18 @@
 CREATE FUNCTION dag_private.header_json(header dag_private.graph) RETURNS jsonb
 LANGUAGE sql STABLE
 RETURN jsonb_build_object(
-    'graph', header.name, 'part_number', (SELECT part_number FROM dag_private.item WHERE id = header.item_id),
+    'graph', header.name,
+    'part_number', (SELECT part_number FROM dag_private.item WHERE id = header.item_id),
     'revision', header.revision, 'version', header.version, 'node_count', header.node_count,
-    'edge_count', header.edge_count, 'dirty_count', header.unclean_count, 'managed_by', header.managed_by);
+    'edge_count', header.edge_count, 'dirty_count', header.unclean_count,
+    'managed_by', header.managed_by);
 
 CREATE FUNCTION dag_private.node_json(node dag.nodes) RETURNS jsonb
 LANGUAGE sql STABLE
 RETURN jsonb_build_object(
-    'id', node.id, 'key', node.node_key, 'type', node.node_type, 'properties_hash', node.properties_hash,
-    'output_hash', node.output_hash, 'validation_state', node.validation_state,
+    'id', node.id, 'key', node.node_key, 'type', node.node_type,
+    'properties_hash', node.properties_hash, 'output_hash', node.output_hash,
+    'validation_state', node.validation_state,
     'validation_msg', node.validation_msg, 'metadata', node.metadata,
     'updated_at', dag_private.json_time(node.updated_at));
 
@@ -38,8 +41,10 @@ BEGIN
     ELSE
         shown := ARRAY(SELECT key FROM (
             SELECT around AS key, 0 AS distance
-            UNION ALL SELECT key, near.depth FROM dag.forward_cone(name, around, coalesce(depth, 2), false) AS near
-            UNION ALL SELECT key, near.depth FROM dag.backward_cone(name, around, coalesce(depth, 2), false) AS near
+            UNION ALL SELECT key, near.depth
+            FROM dag.forward_cone(name, around, coalesce(depth, 2), false) AS near
+            UNION ALL SELECT key, near.depth
+            FROM dag.backward_cone(name, around, coalesce(depth, 2), false) AS near
         ) AS neighbourhood ORDER BY distance LIMIT dag_private.checked_limit(most, NULL));
     END IF;
 
@@ -48,17 +53,22 @@ BEGIN
         'truncated', cardinality(shown) < header.node_count,
         'nodes', ARRAY(SELECT (SELECT dag_private.node_json(nodes) FROM dag.nodes
                                WHERE graph = name AND node_key = key) FROM unnest(shown) AS key),
-        'edges', ARRAY(SELECT jsonb_build_object('source', source_key, 'target', key, 'type', edge_type, 'metadata', metadata)
+        'edges', ARRAY(SELECT jsonb_build_object('source', source_key, 'target', key,
+                                                 'type', edge_type, 'metadata', metadata)
                        FROM unnest(shown) AS key,
                             LATERAL (SELECT source_key, edge_type, metadata FROM dag.edges
                                      WHERE graph = name AND target_key = key OFFSET 0) AS incoming
-                       WHERE cardinality(shown) = header.node_count OR source_key IN (SELECT unnest(shown))),
+                       WHERE cardinality(shown) = header.node_count
+                          OR source_key IN (SELECT unnest(shown))),
         'cross_edges', ARRAY(
-            SELECT jsonb_build_object('source_graph', source_graph, 'source', source_key, 'target_graph', target_graph,
-                                      'target', target_key, 'type', edge_type, 'metadata', metadata)
-            FROM (SELECT * FROM dag.cross_edges WHERE source_graph = name AND source_key IN (SELECT unnest(shown))
+            SELECT jsonb_build_object('source_graph', source_graph, 'source', source_key,
+                                      'target_graph', target_graph, 'target', target_key,
+                                      'type', edge_type, 'metadata', metadata)
+            FROM (SELECT * FROM dag.cross_edges
+                  WHERE source_graph = name AND source_key IN (SELECT unnest(shown))
                   UNION ALL
-                  SELECT * FROM dag.cross_edges WHERE target_graph = name AND target_key IN (SELECT unnest(shown))) AS crossing));
+                  SELECT * FROM dag.cross_edges
+                  WHERE target_graph = name AND target_key IN (SELECT unnest(shown))) AS crossing));
 END
 $$;
 
@@ -66,7 +76,8 @@ CREATE FUNCTION dag_private.mentions(haystack text, needle text) RETURNS boolean
 LANGUAGE sql IMMUTABLE
 RETURN strpos(lower(haystack COLLATE "default"), lower(coalesce(needle, ''))) > 0;
 
-CREATE FUNCTION dag.api_graphs(needle text, with_items boolean, after text, most integer) RETURNS jsonb
+CREATE FUNCTION dag.api_graphs(needle text, with_items boolean, after text, most integer)
+RETURNS jsonb
 LANGUAGE plpgsql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
 BEGIN
     RETURN jsonb_build_object('graphs', ARRAY(
@@ -83,30 +94,36 @@ DECLARE
     header CONSTANT dag_private.graph := dag_private.require_graph(name);
 BEGIN
     RETURN jsonb_build_object('nodes', ARRAY(
-        SELECT (SELECT dag_private.node_json(nodes) FROM dag.nodes WHERE graph = name AND node_key = key)
+        SELECT (SELECT dag_private.node_json(nodes) FROM dag.nodes
+                WHERE graph = name AND node_key = key)
         FROM dag_private.node
         WHERE graph_id = header.id
-          AND (dag_private.mentions(key, needle) OR dag_private.mentions(metadata ->> 'label', needle))
+          AND (dag_private.mentions(key, needle)
+               OR dag_private.mentions(metadata ->> 'label', needle))
         ORDER BY key LIMIT dag_private.checked_limit(most, 50)));
 END
 $$;
 
-CREATE FUNCTION dag.api_cone(name text, start text, is_forward boolean, max_depth integer, across boolean)
+CREATE FUNCTION dag.api_cone(name text, start text, is_forward boolean, max_depth integer,
+                             across boolean)
 RETURNS json
 LANGUAGE plpgsql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
 BEGIN
     RETURN json_build_object('graph', name, 'key', start, 'nodes', coalesce(CASE
         WHEN is_forward THEN (SELECT json_agg(cone) FROM (
-            SELECT graph, key, depth FROM dag.forward_cone(name, start, max_depth, coalesce(across, true))) AS cone)
+            SELECT graph, key, depth
+            FROM dag.forward_cone(name, start, max_depth, coalesce(across, true))) AS cone)
         ELSE (SELECT json_agg(cone) FROM (
-            SELECT graph, key, depth FROM dag.backward_cone(name, start, max_depth, coalesce(across, true))) AS cone)
+            SELECT graph, key, depth
+            FROM dag.backward_cone(name, start, max_depth, coalesce(across, true))) AS cone)
         END, '[]'));
 END
 $$;
 
 CREATE FUNCTION dag_private.lease_field(request jsonb) RETURNS interval
 LANGUAGE sql IMMUTABLE
-RETURN coalesce(dag_private.integer_field(request, 'lease_seconds', 1, 31536000), 300) * interval '1 second';
+RETURN coalesce(dag_private.integer_field(request, 'lease_seconds', 1, 31536000), 300)
+       * interval '1 second';
 
 -- An empty claim says whether there is anything left to wait for.
 CREATE FUNCTION dag.api_claim(actor text, name text, request jsonb) RETURNS jsonb
@@ -114,21 +131,25 @@ LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
     claims CONSTANT jsonb[] := ARRAY(
         SELECT jsonb_build_object('key', key, 'token', token)
-               || (SELECT jsonb_build_object('type', type, 'properties_hash', properties_hash, 'metadata', metadata)
+               || (SELECT jsonb_build_object('type', type, 'properties_hash', properties_hash,
+                                             'metadata', metadata)
                    FROM dag_private.node
                    WHERE graph_id = (dag_private.require_graph(name)).id AND node.key = claimed.key)
-        FROM dag.claim(name, coalesce(dag_private.text_field(request, 'worker', false), actor),
-                       coalesce(dag_private.integer_field(request, 'max_nodes', 1, 100000), 1)::integer,
-                       dag_private.lease_field(request)) AS claimed);
+        FROM dag.claim(
+            name, coalesce(dag_private.text_field(request, 'worker', false), actor),
+            coalesce(dag_private.integer_field(request, 'max_nodes', 1, 100000), 1)::integer,
+            dag_private.lease_field(request)) AS claimed);
 BEGIN
     IF cardinality(claims) > 0 THEN
         RETURN jsonb_build_object('claims', claims);
     END IF;
-    RETURN (SELECT jsonb_build_object('claims', claims,
-                                      'dirty', count(*) FILTER (WHERE validation_state = 'dirty'),
-                                      'validating', count(*) FILTER (WHERE validation_state = 'validating'),
-                                      'failed', count(*) FILTER (WHERE validation_state = 'failed'))
-            FROM dag.nodes WHERE graph = name AND (dag_private.require_graph(name)).unclean_count > 0);
+    RETURN (SELECT jsonb_build_object(
+                'claims', claims,
+                'dirty', count(*) FILTER (WHERE validation_state = 'dirty'),
+                'validating', count(*) FILTER (WHERE validation_state = 'validating'),
+                'failed', count(*) FILTER (WHERE validation_state = 'failed'))
+            FROM dag.nodes
+            WHERE graph = name AND (dag_private.require_graph(name)).unclean_count > 0);
 END
 $$;
 
@@ -140,8 +161,10 @@ DECLARE
 BEGIN
     RETURN jsonb_build_object('accepted', CASE verb
         WHEN 'renew' THEN dag.renew(name, key, token, dag_private.lease_field(request))
-        WHEN 'fail' THEN dag.fail(name, key, token, dag_private.field(request, 'message', 'string') #>> '{}')
-        ELSE dag.complete(name, key, token, dag_private.text_field(request, 'output_hash', false, 1000),
+        WHEN 'fail' THEN dag.fail(name, key, token,
+                                  dag_private.field(request, 'message', 'string') #>> '{}')
+        ELSE dag.complete(name, key, token,
+                          dag_private.text_field(request, 'output_hash', false, 1000),
                           dag_private.text_field(request, 'properties_hash', false, 1000)) END);
 END
 $$;
@@ -149,16 +172,20 @@ $$;
 -- One end's graph is named by END_graph or END_item.
 CREATE FUNCTION dag_private.graph_field(request jsonb, side text) RETURNS text
 LANGUAGE sql STABLE
-RETURN CASE WHEN request ? (side || '_item') THEN dag.item_graph(dag_private.text_field(request, side || '_item'))
+RETURN CASE WHEN request ? (side || '_item')
+            THEN dag.item_graph(dag_private.text_field(request, side || '_item'))
             ELSE dag_private.text_field(request, side || '_graph', true, 1000) END;
 
 CREATE FUNCTION dag.api_add_cross_edge(request jsonb) RETURNS jsonb
 LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
 BEGIN
     RETURN jsonb_build_object('changed', dag.add_cross_edge(
-        dag_private.graph_field(request, 'source'), dag_private.text_field(request, 'source', true, 2000),
-        dag_private.graph_field(request, 'target'), dag_private.text_field(request, 'target', true, 2000),
-        dag_private.text_field(request, 'type', false), dag_private.id_field(request, 'relationship_id', false),
+        dag_private.graph_field(request, 'source'),
+        dag_private.text_field(request, 'source', true, 2000),
+        dag_private.graph_field(request, 'target'),
+        dag_private.text_field(request, 'target', true, 2000),
+        dag_private.text_field(request, 'type', false),
+        dag_private.id_field(request, 'relationship_id', false),
         request -> 'metadata'));
 END
 $$;
@@ -166,8 +193,10 @@ $$;
 CREATE FUNCTION dag.api_define_pipeline(name text, request jsonb) RETURNS jsonb
 LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
 BEGIN
-    RETURN dag.define_pipeline(name, dag_private.field(request, 'stages', 'object'),
-                               coalesce(dag_private.boolean_field(request, 'run_all'), false));
+    RETURN dag.define_pipeline(
+        name, dag_private.field(request, 'stages', 'object'),
+        coalesce(dag_private.boolean_field(request, 'run_all'), false),
+        coalesce(dag_private.field(request, 'input_hashes', 'object'), '{}'));
 END
 $$;
 
@@ -175,11 +204,13 @@ CREATE FUNCTION dag.api_set_input_hash(name text, request jsonb) RETURNS jsonb
 LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
 BEGIN
     RETURN jsonb_build_object('dirtied', dag.set_input_hash(
-        name, dag_private.text_field(request, 'path', true, 2000), dag_private.text_field(request, 'hash', true, 1000)));
+        name, dag_private.text_field(request, 'path', true, 2000),
+        dag_private.text_field(request, 'hash', true, 1000)));
 END
 $$;
 
-CALL dag_private.allow('viewer', 'dag.api_graph', 'dag.api_graphs', 'dag.api_find_nodes', 'dag.api_cone');
+CALL dag_private.allow('viewer', 'dag.api_graph', 'dag.api_graphs', 'dag.api_find_nodes',
+                       'dag.api_cone');
 CALL dag_private.allow('editor', 'dag.api_claim', 'dag.api_report', 'dag.api_add_cross_edge',
                        'dag.api_define_pipeline', 'dag.api_set_input_hash');
 

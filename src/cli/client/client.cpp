@@ -5,11 +5,14 @@
 #include <boost/json/parse.hpp>
 #include <boost/json/serialize.hpp>
 #include <random>
+#include <utility>
 
 #include "cli/base/terminal.hpp"
 
 namespace dag::cli {
 namespace {
+
+using Clock = std::chrono::steady_clock;
 
 Exit exit_for(long status) {
     switch (status) {
@@ -58,11 +61,19 @@ struct Transfer {
             self->bar.show(static_cast<double>(to_send > 0 ? sent : got),
                            static_cast<double>(to_send > 0 ? to_send : to_get));
         }
-        return self->call.receive && is_stopping() ? 1 : 0;
+        if (std::exchange(self->bytes_moved, got + sent) != got + sent) {
+            self->moved_at = Clock::now();
+        }
+        self->has_stalled = Clock::now() - self->moved_at > self->patience;
+        return self->has_stalled || (self->call.receive && is_stopping()) ? 1 : 0;
     }
 
     CURL* curl;
     const Call& call;
+    std::chrono::seconds patience;
+    curl_off_t bytes_moved = 0;
+    Clock::time_point moved_at = Clock::now();
+    bool has_stalled = false;
     ProgressBar bar{call.progress_label};
     long status = 0;
     std::string body{};
@@ -85,10 +96,11 @@ std::string escape(std::string_view text) {
     return escaped.get();
 }
 
-Client::Client(std::string url, std::string token, int retries)
+Client::Client(std::string url, std::string token, int retries, std::chrono::seconds patience)
     : url_(url.erase(url.find_last_not_of('/') + 1)),
       token_(std::move(token)),
       retries_(retries),
+      patience_(patience),
       curl_(curl_easy_init(), curl_easy_cleanup) {
     if (token_.find_first_of("\r\n") != token_.npos) {
         throw Problem("the token has a line break in it", Exit::usage);
@@ -123,7 +135,7 @@ std::string Client::attempt(const Call& call, bool& may_have_arrived) {
         curl_easy_setopt(curl, CURLOPT_POSTFIELDS, body.c_str());
     }
 
-    Transfer transfer{curl, call};
+    Transfer transfer{curl, call, patience_};
     curl_easy_setopt(curl, CURLOPT_URL, (url_ + call.path).c_str());
     curl_easy_setopt(curl, CURLOPT_PROTOCOLS_STR, "http,https");
     curl_easy_setopt(curl, CURLOPT_PATH_AS_IS, 1L);
@@ -144,6 +156,10 @@ std::string Client::attempt(const Call& call, bool& may_have_arrived) {
         std::rethrow_exception(transfer.thrown);
     }
     may_have_arrived = outcome != CURLE_COULDNT_CONNECT && outcome != CURLE_COULDNT_RESOLVE_HOST;
+    if (transfer.has_stalled) {
+        throw Problem(url_ + " has been silent for " + std::to_string(patience_.count()) + " s",
+                      Exit::unavailable);
+    }
     if (outcome != CURLE_OK) {
         const bool is_bad_url =
             outcome == CURLE_URL_MALFORMAT || outcome == CURLE_UNSUPPORTED_PROTOCOL;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <boost/json/value.hpp>
+#include <chrono>
 #include <functional>
 #include <string>
 #include <vector>
@@ -43,7 +44,7 @@ struct Call {
 
 class Client {
 public:
-    Client(std::string url, std::string token, int retries);
+    Client(std::string url, std::string token, int retries, std::chrono::seconds patience);
 
     // Tries again, after growing pauses, while the relay is unreachable or unavailable.
     std::string send(const Call& call);
@@ -58,6 +59,8 @@ private:
     std::string url_;
     std::string token_;
     int retries_;
+    // How long the relay may neither take nor send a byte.
+    std::chrono::seconds patience_;
     bool has_retried_ = false;
     std::unique_ptr<void, void (*)(void*)> curl_;
 };

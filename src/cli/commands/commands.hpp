@@ -13,6 +13,8 @@ struct Options {
     std::string token;
     std::string workstation;
     int retries = 4;
+    // A little more than the relay gives a statement by default.
+    int timeout_seconds = 330;
     bool as_json = false;
 
     std::string subject;  // an item or a graph
@@ -37,6 +39,7 @@ struct Options {
     int lease_seconds = 60;
     bool create = false;
     bool without_cross_edges = false;
+    bool without_hashes = false;
     bool run_all = false;
     bool backward = false;
     bool remove = false;

@@ -12,7 +12,9 @@ std::string item_path(const std::string& part_number);
 class Context : public Client {
 public:
     explicit Context(const Options& options)
-        : Client(options.url, options.token, options.retries), options_(options) {}
+        : Client(options.url, options.token, options.retries,
+                 std::chrono::seconds(options.timeout_seconds)),
+          options_(options) {}
 
     // The routes of the item with that name, or else of the graph.
     std::string graph_path(const std::string& subject);

@@ -3,6 +3,7 @@
 #include <boost/json/parser.hpp>
 
 #include "cli/commands/context.hpp"
+#include "cli/dvc/pipeline.hpp"
 #include "cli/dvc/stages.hpp"
 #include "cli/freecad/assembly.hpp"
 
@@ -180,6 +181,15 @@ json::object own_payload(const Path& file) {
     return format_of(file) == Format::payload ? read_payload(file) : payload_of(Document(file));
 }
 
+json::object pipeline_request(const Options& options) {
+    const json::object stages = read_dvc_stages(options.path);
+    json::object request{{"stages", stages}, {"run_all", options.run_all}};
+    if (!options.without_hashes) {
+        request["input_hashes"] = hash_external_inputs(stages, Path(options.path).parent_path());
+    }
+    return request;
+}
+
 }  // namespace
 
 Exit extract(const Options& options) {
@@ -208,9 +218,7 @@ Exit push(const Options& options) {
                                                          : file.parent_path().filename().string();
         const std::string path = "/api/graphs/" + escape(name);
         results.push_back(format == Format::dvc
-                              ? relay.ask({"PUT", path + "/pipeline",
-                                           json::object{{"stages", read_dvc_stages(options.path)},
-                                                        {"run_all", options.run_all}}})
+                              ? relay.ask({"PUT", path + "/pipeline", pipeline_request(options)})
                               : relay.ask({"PUT", path, own_payload(options.path)}));
         results.back().as_object()["name"] = name;
     } else if (format == Format::freecad && !options.without_cross_edges) {

@@ -8,7 +8,6 @@
 #include "cli/base/problem.hpp"
 #include "cli/dvc/templates.hpp"
 #include "cli/dvc/yaml.hpp"
-#include "core/pipeline.hpp"
 #include "core/pipeline_paths.hpp"
 
 namespace dag::cli {
@@ -246,14 +245,6 @@ private:
     json::object stages_;
 };
 
-std::vector<std::string> texts_in(const json::value& stage, const char* name) {
-    std::vector<std::string> texts;
-    for (const json::value& text : stage.at(name).as_array()) {
-        texts.emplace_back(text.as_string());
-    }
-    return texts;
-}
-
 }  // namespace
 
 json::object read_dvc_stages(const Path& file) {
@@ -263,27 +254,6 @@ json::object read_dvc_stages(const Path& file) {
     } catch (const Problem& problem) {
         throw Problem(file.string() + ": " + problem.what());
     }
-}
-
-json::object payload_of_stages(const json::object& definitions) {
-    std::vector<Stage> stages;
-    json::array nodes;
-    for (const auto& [name, definition] : definitions) {
-        stages.emplace_back(std::string(name), texts_in(definition, "deps"),
-                            texts_in(definition, "outs"), definition.at("wdir").as_string());
-        nodes.push_back(
-            json::object{{"key", name},
-                         {"type", "stage"},
-                         {"properties_hash", Sha256().add(json::serialize(definition)).hex()},
-                         {"metadata", definition}});
-    }
-    json::array edges;
-    const StageLinks linked = link_stages(stages);
-    for (const StageLinks::Link& link : linked.links) {
-        edges.push_back(json::object{{"source", stages[link.stages.source].name},
-                                     {"target", stages[link.stages.target].name}});
-    }
-    return {{"nodes", std::move(nodes)}, {"edges", std::move(edges)}};
 }
 
 }  // namespace dag::cli

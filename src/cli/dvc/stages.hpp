@@ -10,7 +10,4 @@ namespace dag::cli {
 // Expanded and named as DVC does, in the form that dag.define_pipeline takes.
 boost::json::object read_dvc_stages(const Path& file);
 
-// The same as a sync payload, by the path matching that define_pipeline uses.
-boost::json::object payload_of_stages(const boost::json::object& stages);
-
 }  // namespace dag::cli
