@@ -7,8 +7,8 @@ source "$(dirname "$0")/common.sh"
 fuzz() {
     clang++ -std=c++20 -O1 -g -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all -Isrc \
         "test/fuzz/$1_fuzzer.cpp" "${@:2}" -lboost_json -o "build/fuzz/$1"
-    if ! "build/fuzz/$1" -seed=1 -max_total_time="${FUZZ_SECONDS:-30}" -artifact_prefix=build/fuzz/ \
-        2>"build/fuzz/$1.log"; then
+    if ! "build/fuzz/$1" -seed=1 -max_total_time="${FUZZ_SECONDS:-30}" \
+        -artifact_prefix=build/fuzz/ 2>"build/fuzz/$1.log"; then
         tail -n 40 "build/fuzz/$1.log"
         return 1
     fi

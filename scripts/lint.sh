@@ -17,9 +17,10 @@ each() {
     printf '%s\n' "${sources[@]}" | { grep -P "$1" || true; } | xargs -r "${@:2}"
 }
 
-echo "clang-format, shellcheck, flake8, mypy"
+echo "clang-format, shellcheck, black, flake8, mypy"
 each '\.[ch]pp$' clang-format --dry-run -Werror
 each '\.sh$|^\.ci/run$' shellcheck -x
+each '\.py$' "$PYTHON" -m black --quiet --check --diff --line-length 100 -C
 each '\.py$' "$PYTHON" -m flake8
 each '^(?!test/).*\.py$' "$PYTHON" -m mypy --strict
 

@@ -38,7 +38,8 @@ psql -Xq -P pager=off -f examples/tour.sql
 
 echo "== The relay, and a real FreeCAD file"
 psql -Xq -o /dev/null -c "CREATE ROLE relay LOGIN" -c "SELECT dag.grant_access('relay', 'admin')"
-start relay "listening on" build/pg_dag_relay --dsn user=relay --listen 127.0.0.1:0 --storage "$folder/files"
+start relay "listening on" build/pg_dag_relay --dsn user=relay \
+    --listen 127.0.0.1:0 --storage "$folder/files"
 PG_DAG_URL=$(grep -o 'http://.*' "$folder/relay.log")
 PG_DAG_TOKEN=$(token_for alice)
 export PG_DAG_URL PG_DAG_TOKEN

@@ -71,7 +71,8 @@ LANGUAGE plpgsql STABLE AS $$
 BEGIN
     IF NOT EXISTS (SELECT FROM pg_class WHERE oid = edge_table
                    AND pg_has_role(caller, relowner, 'USAGE')) THEN
-        RAISE insufficient_privilege USING MESSAGE = format('must be owner of table %s', edge_table);
+        RAISE insufficient_privilege USING
+            MESSAGE = format('must be owner of table %s', edge_table);
     END IF;
 END
 $$;
@@ -94,7 +95,7 @@ BEGIN
     IF current_setting('transaction_isolation') NOT LIKE 'read %' THEN
         RAISE feature_not_supported USING
             MESSAGE = 'dag.attach must run at the READ COMMITTED level',
-            DETAIL = 'An older snapshot could miss rows that were written before the table was locked.';
+            DETAIL = 'An older snapshot could miss rows written before the table was locked.';
     END IF;
 
     IF columns[1] = columns[2] THEN
@@ -131,12 +132,14 @@ BEGIN
     WHERE header.name = create_triggers.graph AND managed_by IS NULL;
     IF NOT FOUND THEN
         RAISE object_not_in_prerequisite_state USING MESSAGE = format(
-            'graph "%s" is maintained by dag.%s', graph, (dag_private.require_graph(graph)).managed_by);
+            'graph "%s" is maintained by dag.%s', graph,
+            (dag_private.require_graph(graph)).managed_by);
     END IF;
 
     FOR event IN SELECT * FROM (VALUES
         ('insert', 'INSERT', 'REFERENCING NEW TABLE new_rows FOR EACH STATEMENT'),
-        ('update', 'UPDATE', 'REFERENCING OLD TABLE old_rows NEW TABLE new_rows FOR EACH STATEMENT'),
+        ('update', 'UPDATE',
+         'REFERENCING OLD TABLE old_rows NEW TABLE new_rows FOR EACH STATEMENT'),
         ('delete', 'DELETE', 'REFERENCING OLD TABLE old_rows FOR EACH STATEMENT'),
         ('truncate', 'TRUNCATE', 'FOR EACH STATEMENT'),
         -- Never fires. It tracks renames of the columns, and stops their types from changing.

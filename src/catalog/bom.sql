@@ -74,14 +74,16 @@ BEGIN
     RETURN removed IS NOT NULL;
 END
 $$;
-COMMENT ON FUNCTION dag.remove_bom_line IS 'removes the lines between two items, of one type or all';
+COMMENT ON FUNCTION dag.remove_bom_line IS
+    'removes the lines between two items, of one type or all';
 
 CREATE FUNCTION dag.bom(part_number text)
 RETURNS TABLE (part_number text, quantity numeric, type text, id uuid)
 LANGUAGE sql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
     SELECT child.part_number, line.quantity, line.type, line.id
     FROM (SELECT dag_private.require_item($1) AS item OFFSET 0) AS parent,
-         LATERAL (SELECT * FROM dag_private.bom_line WHERE parent_id = (parent.item).id OFFSET 0) AS line
+         LATERAL (SELECT * FROM dag_private.bom_line WHERE parent_id = (parent.item).id OFFSET 0)
+             AS line
     JOIN dag_private.item AS child ON child.id = line.child_id
     ORDER BY 1, 3
 $$;
@@ -92,7 +94,8 @@ LANGUAGE plpgsql STABLE AS $$
 DECLARE
     item CONSTANT dag_private.item := dag_private.require_item(part_number);
 BEGIN
-    RETURN EXISTS (SELECT FROM dag_private.bom_line WHERE parent_id = item.id OR child_id = item.id);
+    RETURN EXISTS (SELECT FROM dag_private.bom_line
+                   WHERE parent_id = item.id OR child_id = item.id);
 END
 $$;
 
@@ -136,7 +139,8 @@ LANGUAGE sql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
     JOIN dag_private.roll_up($1) AS rolled ON rolled.part_number = key
     WHERE dag_private.is_on_a_bom($1) ORDER BY depth, key COLLATE "C"
 $$;
-COMMENT ON FUNCTION dag.expanded_bom IS 'everything in an assembly, once each, with total quantities';
+COMMENT ON FUNCTION dag.expanded_bom IS
+    'everything in an assembly, once each, with total quantities';
 
 -- Graph names and the BOM's keys contain part numbers. A restore neither updates nor deletes.
 CREATE FUNCTION dag_private.follow_item() RETURNS trigger

@@ -54,7 +54,8 @@ BEGIN
               WHERE item_id = next.item_id AND revision <= next.revision
                 AND (id IN (previous.id, next.id)
                      OR EXISTS (SELECT FROM dag_private.cross_edge WHERE source_graph = graph.id))),
-        ARRAY(SELECT unnest(ARRAY[old_source, new_source]) FROM dag_private.sources_of(previous.id)));
+        ARRAY(SELECT unnest(ARRAY[old_source, new_source])
+              FROM dag_private.sources_of(previous.id)));
     IF (SELECT version FROM dag_private.graph WHERE id = next.id) > 0 THEN
         RETURN;
     END IF;
@@ -69,7 +70,8 @@ BEGIN
     END IF;
     -- So that a base_version read from the previous revision holds.
     UPDATE dag_private.graph
-    SET version = (SELECT version FROM dag_private.graph AS original WHERE original.id = previous.id)
+    SET version = (SELECT version FROM dag_private.graph AS original
+                   WHERE original.id = previous.id)
     WHERE id = next.id;
 END
 $$;
@@ -149,7 +151,8 @@ BEGIN
         SELECT max(revision) INTO wanted FROM dag_private.graph WHERE item_id = item.id;
     END IF;
     graph_name := dag_private.start_revision(item.id, wanted);
-    RETURN dag.sync(graph_name, payload) || jsonb_build_object('graph', graph_name, 'revision', wanted);
+    RETURN dag.sync(graph_name, payload)
+        || jsonb_build_object('graph', graph_name, 'revision', wanted);
 END
 $$;
 COMMENT ON FUNCTION dag.sync_item IS 'syncs the graph of a revision, by default the current';

@@ -33,7 +33,8 @@ RETURNS dag_private.revision LANGUAGE plpgsql STABLE AS $$
 DECLARE
     stored dag_private.revision;
 BEGIN
-    SELECT * INTO stored FROM dag_private.revision WHERE item_id = owner.id AND revision.number = $2;
+    SELECT * INTO stored FROM dag_private.revision
+    WHERE item_id = owner.id AND revision.number = $2;
     IF NOT FOUND THEN
         RAISE undefined_object USING MESSAGE = format(
             'revision %s of item "%s" has not been committed', number, owner.part_number);
@@ -62,9 +63,11 @@ BEGIN
     RETURN committed.number;
 END
 $$;
-COMMENT ON FUNCTION dag.commit_revision IS 'adds the next revision, and deletes its author''s checkpoints';
+COMMENT ON FUNCTION dag.commit_revision IS
+    'adds the next revision, and deletes its author''s checkpoints';
 
-CREATE FUNCTION dag.set_revision_status(part_number text, revision integer, status text) RETURNS void
+CREATE FUNCTION dag.set_revision_status(part_number text, revision integer, status text)
+RETURNS void
 LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
     item CONSTANT dag_private.item := dag_private.lock_item(part_number);
@@ -78,7 +81,8 @@ BEGIN
     END IF;
 END
 $$;
-COMMENT ON FUNCTION dag.set_revision_status IS 'makes a revision draft, review, released or obsolete';
+COMMENT ON FUNCTION dag.set_revision_status IS
+    'makes a revision draft, review, released or obsolete';
 
 CREATE FUNCTION dag.attach_revision_file(actor text, part_number text, revision integer,
                                          file_key text, file_hash text, file_size bigint)
@@ -91,7 +95,8 @@ BEGIN
     PERFORM dag_private.require_user(actor, 'editor');
     item := dag_private.lock_item(part_number);
     stored := dag_private.require_revision(item, revision);
-    PERFORM dag_private.check_file(stored.file_hash, stored.file_size, file_key, file_hash, file_size);
+    PERFORM dag_private.check_file(stored.file_hash, stored.file_size, file_key, file_hash,
+                                   file_size);
     IF stored.file_key IS NULL THEN
         UPDATE dag_private.revision AS committed SET file_key = $4, file_size = $6
         WHERE item_id = item.id AND number = stored.number RETURNING committed.* INTO stored;

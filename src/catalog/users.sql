@@ -70,7 +70,8 @@ BEGIN
     ON CONFLICT DO NOTHING;
     IF NOT FOUND THEN
         RAISE duplicate_object USING
-            MESSAGE = format('user "%s"%s already exists', name, ', or one with the id ' || id || ',');
+            MESSAGE = format('user "%s"%s already exists', name,
+                             ', or one with the id ' || id || ',');
     END IF;
     RETURN new_id;
 END
@@ -96,7 +97,8 @@ BEGIN
     DELETE FROM dag_private.app_user WHERE id = person.id;
 END
 $$;
-COMMENT ON FUNCTION dag.delete_user IS 'deletes a user with their tokens, workstations and checkpoints';
+COMMENT ON FUNCTION dag.delete_user IS
+    'deletes a user with their tokens, workstations and checkpoints';
 
 CREATE FUNCTION dag_private.token_hash(token text) RETURNS bytea
 LANGUAGE sql STABLE RETURN sha256(convert_to(token, 'UTF8'));

@@ -91,9 +91,11 @@ DECLARE
     newest dag_private.checkpoint;
 BEGIN
     PERFORM dag_private.acting_user(actor, 'viewer');
-    SELECT * INTO newest FROM dag_private.newest_published((dag_private.require_item(part_number)).id);
+    SELECT * INTO newest
+    FROM dag_private.newest_published((dag_private.require_item(part_number)).id);
     IF NOT FOUND THEN
-        RAISE undefined_object USING MESSAGE = format('item "%s" has no published checkpoint', part_number);
+        RAISE undefined_object USING
+            MESSAGE = format('item "%s" has no published checkpoint', part_number);
     END IF;
     RETURN dag_private.checkpoint_json(newest);
 END
@@ -114,12 +116,14 @@ END
 $$;
 COMMENT ON FUNCTION dag.list_checkpoints IS 'an item''s checkpoints, newest first';
 
-CREATE FUNCTION dag.delete_checkpoint(actor text, part_number text, checkpoint_id uuid) RETURNS jsonb
+CREATE FUNCTION dag.delete_checkpoint(actor text, part_number text, checkpoint_id uuid)
+RETURNS jsonb
 LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
 BEGIN
-    PERFORM dag_private.require_owner(dag_private.acting_user(actor, 'editor'),
-                                      (dag_private.require_checkpoint(part_number, checkpoint_id)).user_id,
-                                      'checkpoint', checkpoint_id);
+    PERFORM dag_private.require_owner(
+        dag_private.acting_user(actor, 'editor'),
+        (dag_private.require_checkpoint(part_number, checkpoint_id)).user_id,
+        'checkpoint', checkpoint_id);
     DELETE FROM dag_private.checkpoint WHERE id = checkpoint_id;
     RETURN jsonb_build_object('checkpoint_id', checkpoint_id, 'deleted', true);
 END
@@ -132,11 +136,13 @@ LANGUAGE sql AS $$
     WITH gone AS (
         DELETE FROM dag_private.checkpoint
         WHERE id IN (SELECT id FROM dag_private.checkpoint
-                     WHERE expires_at <= statement_timestamp() AND NOT is_pinned FOR UPDATE SKIP LOCKED)
+                     WHERE expires_at <= statement_timestamp() AND NOT is_pinned
+                     FOR UPDATE SKIP LOCKED)
         RETURNING id)
     SELECT count(*) FROM gone;
 $$;
 
-CALL dag_private.allow('viewer', 'dag.get_checkpoint', 'dag.latest_checkpoint', 'dag.list_checkpoints');
+CALL dag_private.allow('viewer', 'dag.get_checkpoint', 'dag.latest_checkpoint',
+                       'dag.list_checkpoints');
 CALL dag_private.allow('editor', 'dag.delete_checkpoint');
 

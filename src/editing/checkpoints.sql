@@ -98,22 +98,26 @@ BEGIN
     END IF;
     -- A session that has ended is no error: the work must still be saved.
     IF held.id IS NOT NULL THEN
-        PERFORM dag_private.require_owner(person, (dag_private.require_session(part_number, named_id)).user_id,
-                                          'session', named_id);
+        PERFORM dag_private.require_owner(
+            person, (dag_private.require_session(part_number, named_id)).user_id,
+            'session', named_id);
     END IF;
 
     -- After a forced release someone else may be editing, so the work is kept but changes nothing.
-    pushed.is_pinned := EXISTS (SELECT FROM dag_private.forced_release
-                                WHERE (session_id, item_id, holder_id) = (named_id, item.id, person.id));
+    pushed.is_pinned := EXISTS (
+        SELECT FROM dag_private.forced_release
+        WHERE (session_id, item_id, holder_id) = (named_id, item.id, person.id));
     pushed.is_published := pushed.is_published AND NOT pushed.is_pinned;
     pushed.dag_synced := pushed.dag_synced AND NOT pushed.is_pinned;
     IF pushed.dag_synced THEN
         synced := dag.sync_item(part_number, request -> 'dag');
     END IF;
 
-    pushed.revision := (SELECT coalesce(max(number), 0) FROM dag_private.revision WHERE item_id = item.id);
+    pushed.revision :=
+        (SELECT coalesce(max(number), 0) FROM dag_private.revision WHERE item_id = item.id);
     pushed.created_at := clock_timestamp();
-    pushed.expires_at := pushed.created_at + dag_private.setting('checkpoint_ttl_hours') * interval '1 hour';
+    pushed.expires_at :=
+        pushed.created_at + dag_private.setting('checkpoint_ttl_hours') * interval '1 hour';
     INSERT INTO dag_private.checkpoint VALUES (pushed.*);
     IF held.id IS NOT NULL AND dag_private.releases(pushed.context, held.context_level) THEN
         is_released := dag_private.end_session(named_id, 'checkpoint');
@@ -131,7 +135,8 @@ BEGIN
     RETURN result;
 END
 $$;
-COMMENT ON FUNCTION dag.push_checkpoint IS 'saves work in progress, syncs its graph and releases its session';
+COMMENT ON FUNCTION dag.push_checkpoint IS
+    'saves work in progress, syncs its graph and releases its session';
 
 CREATE FUNCTION dag.attach_checkpoint_file(actor text, part_number text, checkpoint_id uuid,
                                            file_key text, file_hash text, file_size bigint)
@@ -139,10 +144,12 @@ RETURNS jsonb
 LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
     person CONSTANT dag_private.app_user := dag_private.acting_user(actor, 'editor');
-    stored CONSTANT dag_private.checkpoint := dag_private.require_checkpoint(part_number, checkpoint_id);
+    stored CONSTANT dag_private.checkpoint :=
+        dag_private.require_checkpoint(part_number, checkpoint_id);
 BEGIN
     PERFORM dag_private.require_owner(person, stored.user_id, 'checkpoint', checkpoint_id);
-    PERFORM dag_private.check_file(stored.file_hash, stored.file_size, file_key, file_hash, file_size);
+    PERFORM dag_private.check_file(stored.file_hash, stored.file_size, file_key, file_hash,
+                                   file_size);
     PERFORM dag_private.supply_file(checkpoint_id, file_key, file_size);
     RETURN dag_private.checkpoint_json(dag_private.require_checkpoint(part_number, checkpoint_id));
 END

@@ -26,7 +26,8 @@ BEGIN
     edit.loose_keys := CASE WHEN dag.size(known) = cardinality(named) THEN '{}' ELSE
         ARRAY(SELECT unnest(named) EXCEPT SELECT unnest(dag.keys(known)) ORDER BY 1) END;
     edit.cone := known | dag.cone_of(header.name, CASE
-        WHEN edit.object_id IS NULL THEN ARRAY(SELECT key FROM dag_private.node WHERE graph_id = header.id)
+        WHEN edit.object_id IS NULL
+            THEN ARRAY(SELECT key FROM dag_private.node WHERE graph_id = header.id)
         WHEN edit.object_id = ANY (edit.loose_keys) THEN '{}'
         ELSE ARRAY[edit.object_id] END);
     edit.is_blind := header.node_count = 0 AND coalesce(cardinality(edit.client_cone), 0) = 0;
@@ -49,7 +50,7 @@ RETURN a.cone && b.cone OR (a.item_id = b.item_id AND (
             ELSE a.object_id IS NULL OR b.object_id IS NULL
                  OR ((a.is_blind OR b.is_blind) AND a.context_level = b.context_level) END));
 
--- The sessions that could interfere with a stored one: of its item, or reaching a graph that it does.
+-- The sessions that could interfere with one: those of its item, or that reach a graph it reaches.
 CREATE FUNCTION dag_private.neighbours_of(edit dag_private.session) RETURNS uuid[]
 LANGUAGE plpgsql STABLE AS $$
 BEGIN
@@ -81,13 +82,15 @@ BEGIN
                         THEN ', which shares downstream features with '
                         ELSE ', which may affect ' END
                 || CASE WHEN item_id = mine.item_id AND object_id = mine.object_id THEN ''
-                        ELSE dag_private.object_name(mine.object_id) END) ORDER BY acquired_at, id), '[]')
+                        ELSE dag_private.object_name(mine.object_id) END)
+            ORDER BY acquired_at, id), '[]')
         FROM (SELECT id, item_id, context_level, object_id, acquired_at, cone & mine.cone AS shared,
-                     (SELECT name FROM dag_private.app_user WHERE app_user.id = user_id) AS user_name,
+                     (SELECT name FROM dag_private.app_user WHERE app_user.id = user_id)
+                         AS user_name,
                      (SELECT part_number FROM dag_private.item WHERE item.id = item_id),
                      CASE WHEN item_id = mine.item_id AND loose_keys && mine.loose_keys
-                          THEN ARRAY(SELECT unnest(loose_keys) INTERSECT SELECT unnest(mine.loose_keys)
-                                     ORDER BY 1)
+                          THEN ARRAY(SELECT unnest(loose_keys)
+                                     INTERSECT SELECT unnest(mine.loose_keys) ORDER BY 1)
                           ELSE '{}' END AS loose
               FROM dag_private.session WHERE id = ANY (others) OFFSET 0) AS other);
 END
@@ -123,12 +126,14 @@ BEGIN
         JOIN dag_private.session ON id = told_id
     LOOP
         PERFORM dag_private.emit_about(
-            CASE WHEN pair.is_new THEN 'edit.interference_detected' ELSE 'edit.interference_resolved' END,
+            CASE WHEN pair.is_new THEN 'edit.interference_detected'
+                 ELSE 'edit.interference_resolved' END,
             (pair.told).item_id, (pair.told).id,
             CASE WHEN pair.is_new THEN jsonb_build_object(
                 'conflict', dag_private.conflicts_json(pair.told, ARRAY[pair.other]) -> 0)
             ELSE jsonb_build_object(
-                'resolved_conflict', dag_private.session_json(dag_private.describe_session(pair.other))) END);
+                'resolved_conflict',
+                dag_private.session_json(dag_private.describe_session(pair.other))) END);
     END LOOP;
 END
 $$;
@@ -144,7 +149,9 @@ BEGIN
     FOR stored IN
         SELECT * FROM dag_private.session
         WHERE id IN (SELECT id FROM dag_private.session WHERE item_id = changed_item
-                     UNION SELECT session_id FROM dag_private.session_reach WHERE graph_id = changed_graph)
+                     UNION
+                     SELECT session_id FROM dag_private.session_reach
+                     WHERE graph_id = changed_graph)
         ORDER BY id FOR NO KEY UPDATE
     LOOP
         renewed := dag_private.with_current_cone(stored);

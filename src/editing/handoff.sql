@@ -33,8 +33,8 @@ COMMENT ON VIEW dag.audit_trail IS 'one row a session that an admin has released
 
 CREATE FUNCTION dag_private.message_field(request jsonb) RETURNS text
 LANGUAGE sql IMMUTABLE
-RETURN dag_private.checked_text(nullif(dag_private.field(request, 'message', 'string') #>> '{}', ''),
-                                'message', false, 4000);
+RETURN dag_private.checked_text(
+    nullif(dag_private.field(request, 'message', 'string') #>> '{}', ''), 'message', false, 4000);
 
 CREATE FUNCTION dag.request_handoff(actor text, part_number text, session_id uuid,
                                     request jsonb = '{}') RETURNS jsonb
@@ -59,7 +59,8 @@ RETURNS jsonb
 LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
     person CONSTANT dag_private.app_user := dag_private.acting_user(actor, 'editor');
-    held CONSTANT dag_private.described_session := dag_private.require_session(part_number, session_id);
+    held CONSTANT dag_private.described_session :=
+        dag_private.require_session(part_number, session_id);
     answer text;
     answered jsonb;
 BEGIN
@@ -105,7 +106,8 @@ BEGIN
 
     UPDATE dag_private.checkpoint SET is_pinned = true
     WHERE id = (SELECT id FROM dag_private.checkpoint
-                WHERE item_id = held.item_id AND user_id = held.user_id ORDER BY created_at DESC LIMIT 1)
+                WHERE item_id = held.item_id AND user_id = held.user_id
+                ORDER BY created_at DESC LIMIT 1)
     RETURNING id INTO pinned_id;
     INSERT INTO dag_private.forced_release
     VALUES (held.id, now(), actor, reason, held.item_id, held.part_number, held.user_id,
@@ -118,7 +120,8 @@ BEGIN
     RETURN outcome || '{"released": true}';
 END
 $$;
-COMMENT ON FUNCTION dag.force_release_session IS 'ends anyone''s session, with a reason for the audit trail';
+COMMENT ON FUNCTION dag.force_release_session IS
+    'ends anyone''s session, with a reason for the audit trail';
 
 CALL dag_private.allow('editor', 'dag.request_handoff', 'dag.answer_handoff');
 CALL dag_private.allow('admin', 'dag.force_release_session', 'dag.audit_trail');

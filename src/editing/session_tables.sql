@@ -61,7 +61,8 @@ BEGIN
     INSERT INTO dag_private.outage VALUES (clock_timestamp()) ON CONFLICT DO NOTHING;
 END
 $$;
-COMMENT ON FUNCTION dag.extend_sessions IS 'after an outage, gives every session a whole timeout again';
+COMMENT ON FUNCTION dag.extend_sessions IS
+    'after an outage, gives every session a whole timeout again';
 
 CREATE VIEW dag_private.described_session AS
 SELECT session.id, session.item_id, part_number, app_user.name AS user_name, session.user_id,
@@ -75,7 +76,8 @@ JOIN dag_private.workstation ON workstation.id = workstation_id;
 CREATE FUNCTION dag_private.describe_session(id uuid) RETURNS dag_private.described_session
 LANGUAGE plpgsql STABLE AS $$
 BEGIN
-    RETURN (SELECT described FROM dag_private.described_session AS described WHERE described.id = $1);
+    RETURN (SELECT described FROM dag_private.described_session AS described
+            WHERE described.id = $1);
 END
 $$;
 
@@ -108,14 +110,17 @@ BEGIN
     END IF;
     ended := dag_private.describe_session(session_id);
     DELETE FROM dag_private.session WHERE id = session_id;
-    WITH gone AS (DELETE FROM dag_private.conflict WHERE lower_id = session_id OR higher_id = session_id
+    WITH gone AS (DELETE FROM dag_private.conflict
+                  WHERE lower_id = session_id OR higher_id = session_id
                   RETURNING CASE lower_id WHEN session_id THEN higher_id ELSE lower_id END AS other)
     SELECT array_agg(other) INTO others FROM gone;
 
-    PERFORM dag_private.emit_about('edit.session_released', ended.item_id, ended.id,
-                                   dag_private.session_json(ended) || jsonb_build_object('reason', reason));
-    PERFORM dag_private.emit_about('edit.interference_resolved', item_id, id,
-                                   jsonb_build_object('resolved_conflict', dag_private.session_json(ended)))
+    PERFORM dag_private.emit_about(
+        'edit.session_released', ended.item_id, ended.id,
+        dag_private.session_json(ended) || jsonb_build_object('reason', reason));
+    PERFORM dag_private.emit_about(
+        'edit.interference_resolved', item_id, id,
+        jsonb_build_object('resolved_conflict', dag_private.session_json(ended)))
     FROM dag_private.session WHERE id = ANY (others);
     RETURN true;
 END

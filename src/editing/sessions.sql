@@ -32,9 +32,11 @@ DECLARE
     cutoff timestamptz;
     interference text;
 BEGIN
-    mine.workstation_id := dag_private.own_workstation(person, dag_private.id_field(request, 'workstation_id'));
+    mine.workstation_id :=
+        dag_private.own_workstation(person, dag_private.id_field(request, 'workstation_id'));
     mine.context_level := dag_private.checked_choice(
-        dag_private.text_field(request, 'context_level'), 'context_level', '{sketch,partdesign,assembly}');
+        dag_private.text_field(request, 'context_level'), 'context_level',
+        '{sketch,partdesign,assembly}');
     mine.object_id := dag_private.text_field(request, 'object_id', false, 2000);
     mine.client_cone := dag_private.texts_field(request, 'dependency_cone', 2000);
 
@@ -94,9 +96,9 @@ $$;
 CREATE FUNCTION dag.release_session(actor text, part_number text, session_id uuid) RETURNS jsonb
 LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
 BEGIN
-    PERFORM dag_private.require_owner(dag_private.acting_user(actor, 'editor'),
-                                      (dag_private.require_session(part_number, session_id)).user_id,
-                                      'session', session_id);
+    PERFORM dag_private.require_owner(
+        dag_private.acting_user(actor, 'editor'),
+        (dag_private.require_session(part_number, session_id)).user_id, 'session', session_id);
     IF NOT dag_private.end_session(session_id, 'released') THEN
         PERFORM dag_private.unknown('session', session_id::text);
     END IF;
@@ -117,7 +119,8 @@ BEGIN
         SELECT dag_private.session_json(shown) || jsonb_build_object(
             'last_heartbeat', dag_private.json_time(last_heartbeat), 'handoff', handoff,
             'conflicts_with', ARRAY(
-                SELECT id FROM dag_private.described_session WHERE last_heartbeat > cutoff AND id IN (
+                SELECT id FROM dag_private.described_session
+                WHERE last_heartbeat > cutoff AND id IN (
                     SELECT higher_id FROM dag_private.conflict WHERE lower_id = shown.id
                     UNION ALL SELECT lower_id FROM dag_private.conflict WHERE higher_id = shown.id)
                 ORDER BY acquired_at))

@@ -59,7 +59,8 @@ BEGIN
     RETURN dag_private.workstation_json(registered);
 END
 $$;
-COMMENT ON FUNCTION dag.register_workstation IS 'registers a machine; the same fingerprint gives the same id';
+COMMENT ON FUNCTION dag.register_workstation IS
+    'registers a machine; the same fingerprint gives the same id';
 
 CREATE FUNCTION dag.list_workstations(actor text) RETURNS jsonb
 LANGUAGE plpgsql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
@@ -81,7 +82,8 @@ BEGIN
     RETURN jsonb_build_object('id', workstation_id, 'deleted', true);
 END
 $$;
-COMMENT ON FUNCTION dag.delete_workstation IS 'deletes a workstation with its sessions and subscriptions';
+COMMENT ON FUNCTION dag.delete_workstation IS
+    'deletes a workstation with its sessions and subscriptions';
 
 CREATE FUNCTION dag.heartbeat_workstations(workstation_ids uuid[]) RETURNS void
 LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
@@ -92,7 +94,8 @@ BEGIN
                  ORDER BY id FOR NO KEY UPDATE);
 END
 $$;
-COMMENT ON FUNCTION dag.heartbeat_workstations IS 'heartbeats for all the workstations that a relay serves';
+COMMENT ON FUNCTION dag.heartbeat_workstations IS
+    'heartbeats for all the workstations that a relay serves';
 
 CREATE FUNCTION dag.heartbeat(actor text, workstation_id uuid) RETURNS jsonb
 LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$

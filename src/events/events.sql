@@ -136,7 +136,8 @@ BEGIN
     WITH gone AS (
         DELETE FROM dag_private.event
         WHERE position < (SELECT coalesce((SELECT position FROM dag_private.event
-                                           WHERE created_at >= oldest_kept ORDER BY position LIMIT 1),
+                                           WHERE created_at >= oldest_kept
+                                           ORDER BY position LIMIT 1),
                                           dag_private.last_event_position() + 1))
         RETURNING position)
     SELECT count(*), max(position) INTO pruned, highest FROM gone;
@@ -166,7 +167,7 @@ RETURNS SETOF dag_private.event LANGUAGE sql STABLE AS $$
     FROM numbered WHERE NOT follows
     UNION ALL
     SELECT max(position), 'subscription.sync_required', NULL, NULL, NULL,
-           jsonb_build_object('collapsed', count(*)), max(created_at)
+           jsonb_build_object('count', count(*)), max(created_at)
     FROM numbered WHERE follows GROUP BY burst
 $$;
 
@@ -215,7 +216,8 @@ BEGIN
                    FROM unnest(events)));
 END
 $$;
-COMMENT ON FUNCTION dag.read_events IS 'the events after a cursor, with no gap, and the next cursor';
+COMMENT ON FUNCTION dag.read_events IS
+    'the events after a cursor, with no gap, and the next cursor';
 
 CALL dag_private.allow('viewer', 'dag.read_events');
 

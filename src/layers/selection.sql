@@ -11,7 +11,8 @@ CREATE FUNCTION dag.layer_membership_id(tenant_id text, namespace text, layer_id
 COMMENT ON FUNCTION dag.layer_membership_id IS 'the id of a node''s membership of a layer';
 
 CREATE FUNCTION dag.layer_edge_id(tenant_id text, namespace text, graph_style text,
-                                  from_layer_id dag.hash256, to_layer_id dag.hash256, edge_kind text)
+                                  from_layer_id dag.hash256, to_layer_id dag.hash256,
+                                  edge_kind text)
 RETURNS dag.hash256
     AS 'MODULE_PATHNAME', 'dag_layer_edge_id' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE;
 COMMENT ON FUNCTION dag.layer_edge_id IS 'the id of an edge between two layers';
@@ -25,7 +26,8 @@ COMMENT ON FUNCTION dag.graph_node_id IS 'the 32-byte id of a node, for layers';
 CREATE FUNCTION dag_private.has_spaces(value text, pattern text) RETURNS boolean
 LANGUAGE sql STABLE
 RETURN encode(convert_to(value, 'UTF8'), 'hex')
-       ~ replace(pattern, '_', '(0[9a-d]|20|c285|c2a0|e19a80|e2808[0-9a]|e280a[89f]|e2819f|e38080)');
+       ~ replace(pattern, '_',
+                 '(0[9a-d]|20|c285|c2a0|e19a80|e2808[0-9a]|e280a[89f]|e2819f|e38080)');
 
 CREATE FUNCTION dag_private.refuse_placement(label text) RETURNS void
 LANGUAGE plpgsql STABLE AS $$
@@ -79,11 +81,13 @@ DECLARE
     reason text;
     id dag.hash256;
 BEGIN
-    IF coalesce(dag_private.has_spaces(tenant, '^_*$') OR dag_private.has_spaces(namespace, '^_*$'), true) THEN
+    IF coalesce(dag_private.has_spaces(tenant, '^_*$') OR dag_private.has_spaces(namespace, '^_*$'),
+                true) THEN
         PERFORM dag_private.refuse_placement('invalid_tenant_namespace');
     END IF;
-    kind := dag_private.checked_choice(dag_private.text_field(request, 'source_kind'), 'source_kind',
-                                       '{repository,knowledge_graph,parent_child,ambiguous}');
+    kind := dag_private.checked_choice(
+        dag_private.text_field(request, 'source_kind'), 'source_kind',
+        '{repository,knowledge_graph,parent_child,ambiguous}');
     CASE kind
     WHEN 'ambiguous' THEN
         depth := 0;
@@ -112,7 +116,8 @@ BEGIN
             || CASE WHEN parent IS NULL THEN 'parent_layer_id' ELSE 'parent_graph_node_id' END);
     END IF;
     -- For the root this only checks the style.
-    id := dag.layer_id(tenant, namespace, dag_private.text_field(request, 'graph_style'), path, depth);
+    id := dag.layer_id(tenant, namespace, dag_private.text_field(request, 'graph_style'), path,
+                       depth);
 
     RETURN jsonb_build_object(
         'target_layer_path', path, 'target_layer_depth', depth, 'target_layer_reason', reason,

@@ -28,7 +28,8 @@ COMMENT ON VIEW dag.rules IS 'one row a rule of a pull graph';
 CREATE VIEW dag.pulled_values AS
 SELECT name AS graph, key AS node, value, coalesce(properties_hash = 'set', false) AS is_set,
        coalesce(properties_hash = 'set', false) AND EXISTS (
-           SELECT FROM dag_private.edge WHERE edge.graph_id = node.graph_id AND target = node.number)
+           SELECT FROM dag_private.edge
+           WHERE edge.graph_id = node.graph_id AND target = node.number)
        AS is_override
 FROM dag_private.value JOIN dag_private.node USING (graph_id, number)
 JOIN dag_private.graph ON graph.id = graph_id;
@@ -36,7 +37,8 @@ COMMENT ON VIEW dag.pulled_values IS 'the stored values of pull graphs, up to da
 
 CREATE FUNCTION dag.define_rules(graph text, rules jsonb) RETURNS void
     AS 'MODULE_PATHNAME', 'dag_define_rules' LANGUAGE c;
-COMMENT ON FUNCTION dag.define_rules IS 'replaces the rules of a pull graph, creating it if need be';
+COMMENT ON FUNCTION dag.define_rules IS
+    'replaces the rules of a pull graph, creating it if need be';
 
 CREATE FUNCTION dag.set(graph text, node text, value jsonb) RETURNS void
     AS 'MODULE_PATHNAME', 'dag_set' LANGUAGE c;

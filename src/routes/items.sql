@@ -6,7 +6,8 @@ DECLARE
     item CONSTANT dag_private.item := dag_private.require_item(part_number);
 BEGIN
     RETURN dag_private.header_json(dag_private.require_graph(dag_private.current_graph(item.id)))
-           || jsonb_build_object('id', item.id, 'category', item.category, 'projects', item.projects);
+           || jsonb_build_object('id', item.id, 'category', item.category,
+                                 'projects', item.projects);
 END
 $$;
 
@@ -25,7 +26,8 @@ LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
 BEGIN
     PERFORM dag.create_item(dag_private.text_field(request, 'part_number'),
                             dag_private.text_field(request, 'category', false),
-                            dag_private.texts_field(request, 'projects'), dag_private.id_field(request, 'id', false));
+                            dag_private.texts_field(request, 'projects'),
+                            dag_private.id_field(request, 'id', false));
     RETURN dag.api_item(request ->> 'part_number');
 END
 $$;
@@ -47,7 +49,8 @@ LANGUAGE plpgsql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp A
 DECLARE
     item CONSTANT dag_private.item := dag_private.require_item(part_number);
     listed CONSTANT jsonb[] := ARRAY(
-        SELECT to_jsonb(shown) || jsonb_build_object('created_at', dag_private.json_time(created_at))
+        SELECT to_jsonb(shown)
+            || jsonb_build_object('created_at', dag_private.json_time(created_at))
         FROM dag.revisions AS shown WHERE item_id = item.id AND coalesce(shown.revision = $2, true)
         ORDER BY shown.revision);
 BEGIN
@@ -59,10 +62,12 @@ BEGIN
 END
 $$;
 
-CREATE FUNCTION dag.api_set_revision_status(part_number text, revision integer, request jsonb) RETURNS jsonb
+CREATE FUNCTION dag.api_set_revision_status(part_number text, revision integer, request jsonb)
+RETURNS jsonb
 LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
 BEGIN
-    PERFORM dag.set_revision_status(part_number, revision, dag_private.text_field(request, 'status'));
+    PERFORM dag.set_revision_status(part_number, revision,
+                                    dag_private.text_field(request, 'status'));
     RETURN dag.api_revisions(part_number, revision);
 END
 $$;

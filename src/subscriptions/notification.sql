@@ -37,7 +37,8 @@ BEGIN
         dag_private.subscribers_of(
             item.id,
             CASE WHEN old_status IS NULL THEN '{latest,pinned}'::text[] ELSE '{}' END
-            || CASE WHEN 'released' IN (changed.status, old_status) THEN '{latest_released}'::text[] END,
+            || CASE WHEN 'released' IN (changed.status, old_status)
+                    THEN '{latest_released}'::text[] END,
             changed.number));
 END
 $$;
@@ -47,7 +48,8 @@ CREATE FUNCTION dag_private.announce_checkpoint(pushed dag_private.checkpoint) R
 LANGUAGE plpgsql AS $$
 DECLARE
     told CONSTANT uuid[] := CASE WHEN pushed.is_published
-                                 THEN dag_private.subscribers_of(pushed.item_id, '{latest}') ELSE '{}' END;
+                                 THEN dag_private.subscribers_of(pushed.item_id, '{latest}')
+                                 ELSE '{}' END;
 BEGIN
     PERFORM dag_private.emit('subscription.checkpoint', item,
                              dag_private.checkpoint_json(pushed) - '{id,file_key}'::text[], told)

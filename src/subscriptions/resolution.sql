@@ -17,7 +17,8 @@ CREATE TYPE dag_private.target AS (
 CREATE FUNCTION dag_private.target_of(item_id uuid, policy text, pinned_revision integer)
 RETURNS SETOF dag_private.target LANGUAGE sql STABLE AS $$
     SELECT revision, is_checkpoint, id, context, author, file_hash, file_size, file_name, file_key
-    FROM ((SELECT number, false, NULL::uuid, NULL, NULL, file_hash, file_size, file_name, file_key, created_at
+    FROM ((SELECT number, false, NULL::uuid, NULL, NULL, file_hash, file_size, file_name, file_key,
+                  created_at
            FROM dag_private.revision
            WHERE revision.item_id = $1 AND CASE $2 WHEN 'pinned' THEN number = $3
                                                    WHEN 'latest_released' THEN status = 'released'
@@ -45,7 +46,8 @@ BEGIN
     PERFORM dag_private.own_subscription(actor, subscription_id);
     RETURN jsonb_build_object('items', ARRAY(
         SELECT dag_private.target_json(coverage, chosen)
-        FROM dag_private.coverage, dag_private.target_of(item_id, revision_policy, pinned_revision) AS chosen
+        FROM dag_private.coverage,
+             dag_private.target_of(item_id, revision_policy, pinned_revision) AS chosen
         WHERE coverage.subscription_id = $2 AND NOT paused ORDER BY part_number));
 END
 $$;
@@ -64,7 +66,8 @@ BEGIN
         ORDER BY part_number));
 END
 $$;
-COMMENT ON FUNCTION dag.resolve_subscriptions IS 'the files that a workstation should have, one an item';
+COMMENT ON FUNCTION dag.resolve_subscriptions IS
+    'the files that a workstation should have, one an item';
 
 CALL dag_private.allow('viewer', 'dag.resolve_subscription', 'dag.resolve_subscriptions');
 

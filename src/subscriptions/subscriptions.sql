@@ -17,8 +17,9 @@ CALL dag_private.keep_in_dumps('dag_private.subscription');
 
 CREATE FUNCTION dag_private.subscription_json(shown dag_private.subscription) RETURNS jsonb
 LANGUAGE sql STABLE
-RETURN to_jsonb(shown) || jsonb_build_object('created_at', dag_private.json_time(shown.created_at),
-                                             'last_sync_at', dag_private.json_time(shown.last_sync_at));
+RETURN to_jsonb(shown) || jsonb_build_object(
+    'created_at', dag_private.json_time(shown.created_at),
+    'last_sync_at', dag_private.json_time(shown.last_sync_at));
 
 CREATE FUNCTION dag_private.own_subscription(actor text, subscription_id uuid)
 RETURNS dag_private.subscription LANGUAGE plpgsql STABLE AS $$
@@ -38,7 +39,8 @@ $$;
 CREATE FUNCTION dag_private.with_policy(changed dag_private.subscription, request jsonb)
 RETURNS dag_private.subscription LANGUAGE plpgsql STABLE AS $$
 DECLARE
-    pinned CONSTANT integer := dag_private.integer_field(request, 'pinned_revision', 1, 2147483647)::integer;
+    pinned CONSTANT integer :=
+        dag_private.integer_field(request, 'pinned_revision', 1, 2147483647)::integer;
 BEGIN
     changed.revision_policy := dag_private.checked_choice(
         coalesce(dag_private.text_field(request, 'revision_policy', false), changed.revision_policy,
@@ -47,7 +49,8 @@ BEGIN
     changed.pinned_revision := CASE changed.revision_policy WHEN 'pinned'
                                THEN coalesce(pinned, changed.pinned_revision) ELSE pinned END;
     IF (changed.revision_policy = 'pinned') <> (changed.pinned_revision IS NOT NULL) THEN
-        PERFORM dag_private.refuse('pinned_revision', 'must be given if, and only if, the policy is pinned');
+        PERFORM dag_private.refuse('pinned_revision',
+                                   'must be given if, and only if, the policy is pinned');
     END IF;
     RETURN changed;
 END
@@ -71,7 +74,8 @@ DECLARE
     created dag_private.subscription := dag_private.with_policy(NULL, request);
 BEGIN
     created.id := gen_random_uuid();
-    created.workstation_id := dag_private.own_workstation(person, dag_private.id_field(request, 'workstation_id'));
+    created.workstation_id :=
+        dag_private.own_workstation(person, dag_private.id_field(request, 'workstation_id'));
     created.type := dag_private.checked_choice(dag_private.text_field(request, 'type'), 'type',
                                                '{item,project,category}');
     created.target := dag_private.text_field(request, 'target');
@@ -88,14 +92,16 @@ BEGIN
             'this workstation already subscribes to %s "%s"', created.type, created.target);
     END IF;
     IF (SELECT count(*) FROM dag_private.subscription
-        JOIN dag_private.workstation ON workstation.id = workstation_id WHERE user_id = person.id) > most THEN
+        JOIN dag_private.workstation ON workstation.id = workstation_id
+        WHERE user_id = person.id) > most THEN
         RAISE program_limit_exceeded USING
             MESSAGE = format('user "%s" cannot have more than %s subscriptions', actor, most);
     END IF;
     RETURN dag_private.announce_subscription(created, 'created');
 END
 $$;
-COMMENT ON FUNCTION dag.create_subscription IS 'subscribes a workstation to an item, project or category';
+COMMENT ON FUNCTION dag.create_subscription IS
+    'subscribes a workstation to an item, project or category';
 
 CREATE FUNCTION dag.list_subscriptions(actor text, workstation_id uuid = NULL) RETURNS jsonb
 LANGUAGE plpgsql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
@@ -108,19 +114,23 @@ BEGIN
     RETURN jsonb_build_object('subscriptions', ARRAY(
         SELECT dag_private.subscription_json(subscription) FROM dag_private.subscription
         JOIN dag_private.workstation ON workstation.id = subscription.workstation_id
-        WHERE user_id = person.id AND coalesce(workstation.id = $2, true) ORDER BY subscription.created_at));
+        WHERE user_id = person.id AND coalesce(workstation.id = $2, true)
+        ORDER BY subscription.created_at));
 END
 $$;
-COMMENT ON FUNCTION dag.list_subscriptions IS 'a user''s subscriptions, or those of one workstation';
+COMMENT ON FUNCTION dag.list_subscriptions IS
+    'a user''s subscriptions, or those of one workstation';
 
-CREATE FUNCTION dag.update_subscription(actor text, subscription_id uuid, request jsonb) RETURNS jsonb
+CREATE FUNCTION dag.update_subscription(actor text, subscription_id uuid, request jsonb)
+RETURNS jsonb
 LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
     changed dag_private.subscription;
 BEGIN
     PERFORM dag_private.own_subscription(actor, subscription_id);
     PERFORM FROM dag_private.subscription WHERE id = subscription_id FOR NO KEY UPDATE;
-    changed := dag_private.with_policy(dag_private.own_subscription(actor, subscription_id), request);
+    changed := dag_private.with_policy(dag_private.own_subscription(actor, subscription_id),
+                                       request);
     UPDATE dag_private.subscription
     SET revision_policy = changed.revision_policy, pinned_revision = changed.pinned_revision,
         paused = changed.paused
@@ -134,7 +144,8 @@ COMMENT ON FUNCTION dag.update_subscription IS 'changes a subscription''s policy
 CREATE FUNCTION dag.delete_subscription(actor text, subscription_id uuid) RETURNS jsonb
 LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
 BEGIN
-    PERFORM dag_private.announce_subscription(dag_private.own_subscription(actor, subscription_id), 'deleted');
+    PERFORM dag_private.announce_subscription(dag_private.own_subscription(actor, subscription_id),
+                                              'deleted');
     DELETE FROM dag_private.subscription WHERE id = subscription_id;
     RETURN jsonb_build_object('id', subscription_id, 'deleted', true);
 END

@@ -16,8 +16,8 @@ CALL dag_private.keep_in_dumps('dag_private.sync_state');
 CREATE FUNCTION dag_private.syncing_workstation(actor text, request jsonb) RETURNS uuid
 LANGUAGE plpgsql AS $$
 DECLARE
-    own CONSTANT uuid := dag_private.own_workstation(dag_private.acting_user(actor, 'viewer'),
-                                                     dag_private.id_field(request, 'workstation_id'));
+    own CONSTANT uuid := dag_private.own_workstation(
+        dag_private.acting_user(actor, 'viewer'), dag_private.id_field(request, 'workstation_id'));
 BEGIN
     PERFORM FROM dag_private.workstation WHERE id = own FOR NO KEY UPDATE;
     RETURN own;
@@ -30,13 +30,15 @@ DECLARE
     named CONSTANT text := dag_private.text_field(entry, 'part_number', within => within);
 BEGIN
     IF dag_private.boolean_field(entry, 'removed', within) THEN
-        DELETE FROM dag_private.sync_state WHERE workstation_id = workstation AND part_number = named;
+        DELETE FROM dag_private.sync_state
+        WHERE workstation_id = workstation AND part_number = named;
         RETURN named;
     END IF;
     INSERT INTO dag_private.sync_state
     VALUES (workstation, named, dag_private.integer_field(entry, 'revision', 0, 2147483647, within),
             coalesce(dag_private.boolean_field(entry, 'is_checkpoint', within), false),
-            dag_private.checked_file_hash(dag_private.text_field(entry, 'file_hash', within => within)))
+            dag_private.checked_file_hash(
+                dag_private.text_field(entry, 'file_hash', within => within)))
     ON CONFLICT (workstation_id, part_number) DO UPDATE
     SET revision = excluded.revision, is_checkpoint = excluded.is_checkpoint,
         file_hash = excluded.file_hash, synced_at = now();
@@ -53,8 +55,9 @@ BEGIN
     IF entries IS NULL THEN
         PERFORM dag_private.refuse('items', 'must not be missing or null');
     END IF;
-    RETURN ARRAY(SELECT dag_private.record_state(workstation, entry, format('items[%s].', place - 1))
-                 FROM jsonb_array_elements(entries) WITH ORDINALITY AS listed (entry, place));
+    RETURN ARRAY(
+        SELECT dag_private.record_state(workstation, entry, format('items[%s].', place - 1))
+        FROM jsonb_array_elements(entries) WITH ORDINALITY AS listed (entry, place));
 END
 $$;
 
@@ -64,7 +67,8 @@ DECLARE
     workstation CONSTANT uuid := dag_private.syncing_workstation(actor, request);
 BEGIN
     DELETE FROM dag_private.sync_state WHERE workstation_id = workstation;
-    RETURN jsonb_build_object('reported', cardinality(dag_private.record_states(workstation, request)));
+    RETURN jsonb_build_object('reported',
+                              cardinality(dag_private.record_states(workstation, request)));
 END
 $$;
 COMMENT ON FUNCTION dag.report_sync IS 'replaces the record of the files that a workstation has';
@@ -73,9 +77,9 @@ CREATE FUNCTION dag.ack_sync(actor text, request jsonb) RETURNS jsonb
 LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
     workstation CONSTANT uuid := dag_private.syncing_workstation(actor, request);
-    named CONSTANT text[] := CASE WHEN request ? 'items'
-                                  THEN dag_private.record_states(workstation, request)
-                                  ELSE ARRAY[dag_private.record_state(workstation, request, '')] END;
+    named CONSTANT text[] :=
+        CASE WHEN request ? 'items' THEN dag_private.record_states(workstation, request)
+             ELSE ARRAY[dag_private.record_state(workstation, request, '')] END;
 BEGIN
     UPDATE dag_private.subscription SET last_sync_at = now()
     WHERE id IN (SELECT subscription_id FROM dag_private.coverage
@@ -90,7 +94,8 @@ COMMENT ON FUNCTION dag.ack_sync IS 'records that a workstation has fetched or d
 CREATE FUNCTION dag_private.compare_next(workstation uuid, after text, most integer)
 RETURNS TABLE (part_number text, change jsonb) LANGUAGE sql STABLE AS $$
     WITH deciding AS (
-        SELECT DISTINCT ON (next.part_number) next.part_number, next::dag_private.coverage AS covered
+        SELECT DISTINCT ON (next.part_number) next.part_number,
+               next::dag_private.coverage AS covered
         FROM dag_private.subscription,
              LATERAL (SELECT * FROM dag_private.coverage
                       WHERE subscription_id = subscription.id AND coverage.part_number > after
@@ -105,10 +110,12 @@ RETURNS TABLE (part_number text, change jsonb) LANGUAGE sql STABLE AS $$
         WHEN (covered).paused THEN NULL
         WHEN chosen.file_hash IS NULL THEN CASE WHEN compared.file_hash IS NOT NULL THEN
             jsonb_build_object('part_number', compared.part_number, 'change', 'removed') END
-        WHEN compared.file_hash IS NULL THEN dag_private.target_json(covered, chosen) || '{"change": "new"}'
+        WHEN compared.file_hash IS NULL THEN
+            dag_private.target_json(covered, chosen) || '{"change": "new"}'
         WHEN compared.file_hash <> chosen.file_hash OR compared.revision <> chosen.revision THEN
             dag_private.target_json(covered, chosen) || '{"change": "changed"}' END
-    FROM (SELECT * FROM deciding FULL JOIN local USING (part_number) ORDER BY 1 LIMIT most) AS compared
+    FROM (SELECT * FROM deciding FULL JOIN local USING (part_number) ORDER BY 1 LIMIT most)
+        AS compared
     LEFT JOIN dag_private.target_of((covered).item_id, (covered).revision_policy,
                                     (covered).pinned_revision) AS chosen ON true
     ORDER BY 1
@@ -125,11 +132,13 @@ BEGIN
     PERFORM dag_private.own_workstation(dag_private.acting_user(actor, 'viewer'), workstation_id);
     LOOP
         FOR compared IN
-            SELECT * FROM dag_private.compare_next(workstation_id, compared_to, greatest(page_size + 1, 64))
+            SELECT * FROM dag_private.compare_next(workstation_id, compared_to,
+                                                   greatest(page_size + 1, 64))
         LOOP
             IF compared.change IS NOT NULL THEN
                 IF cardinality(changes) = page_size THEN
-                    RETURN jsonb_build_object('items', changes, 'has_more', true, 'next', compared_to);
+                    RETURN jsonb_build_object('items', changes, 'has_more', true,
+                                              'next', compared_to);
                 END IF;
                 changes := changes || compared.change;
             END IF;

@@ -2,7 +2,8 @@
 
 CREATE FUNCTION dag.mark_dirty(graph text, key text) RETURNS bigint
     AS 'MODULE_PATHNAME', 'dag_mark_dirty' LANGUAGE c;
-COMMENT ON FUNCTION dag.mark_dirty IS 'dirties a node and its cone, and makes the node be recomputed';
+COMMENT ON FUNCTION dag.mark_dirty IS
+    'dirties a node and its cone, and makes the node be recomputed';
 
 CREATE FUNCTION dag.set_hash(graph text, key text, properties_hash text) RETURNS bigint
     AS 'MODULE_PATHNAME', 'dag_set_hash' LANGUAGE c;
@@ -71,7 +72,8 @@ LANGUAGE sql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
             FROM dag.edges
             WHERE edges.graph = $1 AND source_key IN (SELECT node_key FROM unclean)), '[]'))
 $$;
-COMMENT ON FUNCTION dag.dirty_subgraph IS 'the nodes that are not clean, and the edges between them';
+COMMENT ON FUNCTION dag.dirty_subgraph IS
+    'the nodes that are not clean, and the edges between them';
 
 CALL dag_private.allow('viewer', 'dag.dirty_subgraph', 'dag.why_dirty');
 CALL dag_private.allow('editor', 'dag.mark_dirty', 'dag.set_hash', 'dag.claim', 'dag.renew',

@@ -75,7 +75,7 @@ async function get<Result>(path: string, query: object = {}): Promise<Result> {
   return (await request(path, query)).json();
 }
 
-// A browser would resolve a segment "." or "..", so names travel in the query, with "-" in the path.
+// A browser would resolve a segment "." or "..", so names go in the query, with "-" in the path.
 function getOf<Result>(subject: Subject, route: string, query: object = {}): Promise<Result> {
   return subject.kind === "item"
     ? get(`items/-/dag${route}`, { part_number: subject.name, ...query })

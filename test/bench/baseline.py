@@ -42,7 +42,8 @@ def item_id(item):
 
 def fill(db, item, edge_query):
     """Adds an item with the (source, target) rows of a query."""
-    db.run(f"""
+    db.run(
+        f"""
         INSERT INTO nodes (item_id, node_key)
         SELECT {item_id(item)}, key FROM (SELECT source FROM ({edge_query}) AS e UNION
                                           SELECT target FROM ({edge_query}) AS e) AS keys (key);
@@ -51,12 +52,15 @@ def fill(db, item, edge_query):
         SELECT s.id, t.id FROM ({edge_query}) AS e
         JOIN nodes s ON (s.item_id, s.revision_number, s.node_key) = ({item_id(item)}, 1, e.source)
         JOIN nodes t ON (t.item_id, t.revision_number, t.node_key) = ({item_id(item)}, 1, e.target)
-    """)
+    """
+    )
 
 
 def copy_graphs(db):
     """Fills the tables from every graph of the database, each as an item."""
-    db.run(TABLES + """
+    db.run(
+        TABLES
+        + """
         INSERT INTO nodes (item_id, node_key, node_type, properties_hash, metadata)
         SELECT md5(graph)::uuid, node_key, node_type, properties_hash, metadata FROM dag.nodes;
         ANALYZE;
@@ -69,13 +73,16 @@ def copy_graphs(db):
         SELECT s.id, t.id FROM dag.cross_edges e
         JOIN named s ON (s.item_id, s.node_key) = (md5(source_graph)::uuid, source_key)
         JOIN named t ON (t.item_id, t.node_key) = (md5(target_graph)::uuid, target_key)
-    """)
+    """
+    )
     db.run("VACUUM ANALYZE")
 
 
 def node(item, key):
-    return (f"(SELECT id FROM nodes WHERE item_id = {item_id(item)} AND revision_number = 1"
-            f" AND node_key = '{key}')")
+    return (
+        f"(SELECT id FROM nodes WHERE item_id = {item_id(item)} AND revision_number = 1"
+        f" AND node_key = '{key}')"
+    )
 
 
 def cone(start, backward=False, edges="edges"):
@@ -87,8 +94,9 @@ def cone(start, backward=False, edges="edges"):
 
 
 def cone_keys(start, edges="edges"):
-    return (f"{cone(start, edges=edges)} SELECT count(node_key) - 1 FROM nodes"
-            " JOIN cone USING (id)")
+    return (
+        f"{cone(start, edges=edges)} SELECT count(node_key) - 1 FROM nodes" " JOIN cone USING (id)"
+    )
 
 
 def mark_dirty(start):

@@ -18,11 +18,19 @@ def part(features):
     for i in range(1, features):
         edges |= {(i - 1, i), (chance.randrange(i), i)}
     return {
-        "nodes": [{"key": f"f{i}", "type": "pad", "metadata": {"label": f"Feature {i}"},
-                   "properties_hash": hashlib.sha256(b"%d" % i).hexdigest()}
-                  for i in range(features)],
-        "edges": [{"source": f"f{source}", "target": f"f{target}"}
-                  for source, target in sorted(edges)]}
+        "nodes": [
+            {
+                "key": f"f{i}",
+                "type": "pad",
+                "metadata": {"label": f"Feature {i}"},
+                "properties_hash": hashlib.sha256(b"%d" % i).hexdigest(),
+            }
+            for i in range(features)
+        ],
+        "edges": [
+            {"source": f"f{source}", "target": f"f{target}"} for source, target in sorted(edges)
+        ],
+    }
 
 
 def _apt_dependencies():
@@ -32,8 +40,9 @@ def _apt_dependencies():
     for record in listing.stdout.split("\n\n"):
         if package := re.search(r"^Package: (\S+)", record, re.M):
             for line in re.findall(r"^(?:Pre-)?Depends: (.*)", record, re.M):
-                graph.add_edges_from((re.match(r" *([^ :]+)", need)[1], package[1])
-                                     for need in line.split(","))
+                graph.add_edges_from(
+                    (re.match(r" *([^ :]+)", need)[1], package[1]) for need in line.split(",")
+                )
     component = networkx.condensation(graph).graph["mapping"]
     return "".join(f"{a}\t{b}\n" for a, b in graph.edges if component[a] != component[b])
 
@@ -49,7 +58,8 @@ def load_debian(db):
 
 def create_large(db, table, nodes):
     """A table of 4 edges a node: a chain, and references that reach ever further back."""
-    db.run(f"""
+    db.run(
+        f"""
         CREATE UNLOGGED TABLE {table} AS
         SELECT 'n' || source AS source, 'n' || target AS target FROM (
             SELECT i - nearest - (hashint4(i + nearest) & 2147483647) % spread, i
@@ -58,4 +68,5 @@ def create_large(db, table, nodes):
                  LATERAL generate_series(1, {nodes} - 1 + 0 * nearest) AS i
         ) AS edges (source, target)
         WHERE source >= 0 LIMIT 4 * {nodes};
-        ANALYZE {table}""")
+        ANALYZE {table}"""
+    )

@@ -43,8 +43,12 @@ def statement_ms(session, sql, undo=False, after=None, seconds=1.0):
 
     cursor.execute(f"PREPARE timed AS {sql}")
     try:
-        return median_ms(lambda: cursor.execute("EXECUTE timed"),
-                         (lambda: cursor.execute("BEGIN")) if undo else None, finish, seconds)
+        return median_ms(
+            lambda: cursor.execute("EXECUTE timed"),
+            (lambda: cursor.execute("BEGIN")) if undo else None,
+            finish,
+            seconds,
+        )
     finally:
         cursor.execute("DEALLOCATE timed")
 
@@ -68,15 +72,25 @@ class Bench:
 
     def faster(self, work, ours_ms, baseline_ms, at_least=None):
         ratio = baseline_ms / ours_ms
-        self._row(work, f"{figure(ours_ms)} ms", f"{figure(baseline_ms)} ms",
-                  f"{figure(ratio)}× faster", at_least and f"≥ {at_least}",
-                  at_least and ratio >= at_least)
+        self._row(
+            work,
+            f"{figure(ours_ms)} ms",
+            f"{figure(baseline_ms)} ms",
+            f"{figure(ratio)}× faster",
+            at_least and f"≥ {at_least}",
+            at_least and ratio >= at_least,
+        )
 
     def ratio(self, work, ours, reference, at_most=None, at_least=None, unit="ms"):
         """A figure as a multiple of a reference figure."""
         ratio = ours / reference
-        self._row(work, f"{figure(ours)} {unit}", f"{figure(reference)} {unit}",
-                  f"{figure(ratio)}×", *self._verdict(ratio, at_most, at_least))
+        self._row(
+            work,
+            f"{figure(ours)} {unit}",
+            f"{figure(reference)} {unit}",
+            f"{figure(ratio)}×",
+            *self._verdict(ratio, at_most, at_least),
+        )
 
     def amount(self, work, value, unit, at_most=None, at_least=None):
         self._row(work, f"{figure(value)} {unit}", "", "", *self._verdict(value, at_most, at_least))
@@ -93,5 +107,6 @@ class Bench:
         if target and not is_met:
             self.missed.append(work)
         verdict = "" if not target else "yes" if is_met else "**no**"
-        print(f"| {work} | {ours} | {baseline} | {result} | {target or ''} | {verdict} |",
-              flush=True)
+        print(
+            f"| {work} | {ours} | {baseline} | {result} | {target or ''} | {verdict} |", flush=True
+        )

@@ -14,18 +14,28 @@ def compare(bench, db, name, graph, key, size_target, rows_target):
     assert count == db.value(baseline.cone_keys(start))
 
     size_ms = statement_ms(db, size)
-    bench.faster(f"`size(cone_of())`: {name}, {count + 1:,} nodes", size_ms,
-                 baseline.best_ms(db, cte_size), size_target)
-    bench.faster(f"`forward_cone` rows: {name}", statement_ms(db, rows),
-                 baseline.best_ms(db, baseline.cone_keys(start)), rows_target)
+    bench.faster(
+        f"`size(cone_of())`: {name}, {count + 1:,} nodes",
+        size_ms,
+        baseline.best_ms(db, cte_size),
+        size_target,
+    )
+    bench.faster(
+        f"`forward_cone` rows: {name}",
+        statement_ms(db, rows),
+        baseline.best_ms(db, baseline.cone_keys(start)),
+        rows_target,
+    )
 
-    db.run("""
+    db.run(
+        """
         CREATE EXTENSION pgrouting CASCADE;
         CREATE TABLE numbered AS SELECT id, row_number() OVER () AS number FROM nodes;
         CREATE TABLE arcs AS
         SELECT row_number() OVER () AS id, s.number AS source, t.number AS target, 1.0::float8 cost
         FROM edges JOIN numbered s ON s.id = source_node_id JOIN numbered t ON t.id = target_node_id
-    """)
+    """
+    )
     first = db.value(f"SELECT number FROM numbered WHERE id = {start}")
     routed = f"SELECT count(*) FROM pgr_breadthFirstSearch('TABLE arcs', {first})"
     assert db.value(routed) == count + 1
@@ -34,18 +44,27 @@ def compare(bench, db, name, graph, key, size_target, rows_target):
 
 def across_items(bench, db):
     """A tree of items: the last feature of each is referenced by two others."""
-    db.run("""
+    db.run(
+        """
         SELECT dag.sync('item' || i, %s) FROM generate_series(1, 1000) AS i;
         SELECT dag.add_cross_edge('item' || i / 2, 'f99', 'item' || i, 'f0')
-        FROM generate_series(2, 1000) AS i""", graphs.part(100))
+        FROM generate_series(2, 1000) AS i""",
+        graphs.part(100),
+    )
     baseline.copy_graphs(db)
-    both = ("(SELECT source_node_id, target_node_id FROM edges UNION ALL"
-            " SELECT source_node_id, target_node_id FROM cross_edges)")
+    both = (
+        "(SELECT source_node_id, target_node_id FROM edges UNION ALL"
+        " SELECT source_node_id, target_node_id FROM cross_edges)"
+    )
     cte = baseline.cone_keys(baseline.node("item1", "f0"), both)
     ours = "SELECT count(key) FROM dag.forward_cone('item1', 'f0')"
     assert db.value(ours) == db.value(cte) == 99_999
-    bench.faster("`forward_cone` rows across 1,000 items of 100 features", statement_ms(db, ours),
-                 baseline.best_ms(db, cte), 5)
+    bench.faster(
+        "`forward_cone` rows across 1,000 items of 100 features",
+        statement_ms(db, ours),
+        baseline.best_ms(db, cte),
+        5,
+    )
 
 
 def run(bench):

@@ -13,38 +13,60 @@ def acquire(bench, db):
     for feature in range(20, 2000, 40):
         alice.edit(f"f{feature}")
     baseline.copy_graphs(db)
-    db.run("""CREATE TABLE sessions AS
-              SELECT id, item_id, context_level, object_id, dag.keys(cone) AS cone FROM dag_private.session;
-              CREATE UNIQUE INDEX ON sessions (item_id, context_level, object_id); ANALYZE""")
+    db.run(
+        """CREATE TABLE sessions AS
+           SELECT id, item_id, context_level, object_id, dag.keys(cone) AS cone
+           FROM dag_private.session;
+           CREATE UNIQUE INDEX ON sessions (item_id, context_level, object_id); ANALYZE"""
+    )
 
-    request = json.dumps({"workstation_id": alice.workstation, "context_level": "sketch", "object_id": "f1000"})
+    request = json.dumps(
+        {"workstation_id": alice.workstation, "context_level": "sketch", "object_id": "f1000"}
+    )
     ours = statement_ms(
-        db, f"SELECT jsonb_array_length(dag.acquire_session('alice', 'P', '{request}') -> 'conflicts')", undo=True,
-        after=lambda: db.run("VACUUM dag_private.session, dag_private.conflict, dag_private.session_reach"))
+        db,
+        f"SELECT jsonb_array_length(dag.acquire_session('alice', 'P', '{request}') -> 'conflicts')",
+        undo=True,
+        after=lambda: db.run(
+            "VACUUM dag_private.session, dag_private.conflict, dag_private.session_reach"
+        ),
+    )
     mine = f"""{baseline.cone(baseline.node("item:P@1", "f1000"))},
         mine AS MATERIALIZED (SELECT array_agg(node_key) AS cone FROM nodes JOIN cone USING (id)),
-        inserted AS (INSERT INTO sessions SELECT gen_random_uuid(), gen_random_uuid(), 'sketch', 'f1000', cone FROM mine)
+        inserted AS (INSERT INTO sessions SELECT gen_random_uuid(), gen_random_uuid(),
+            'sketch', 'f1000', cone FROM mine)
         SELECT count({{}}) FROM sessions, mine WHERE sessions.cone && mine.cone"""
     shared = "ARRAY(SELECT unnest(sessions.cone) INTERSECT SELECT unnest(mine.cone))"
     work = "`acquire_session` against 50 overlapping sessions on a 2,000-feature part"
-    bench.faster(f"{work}; the baseline finds only which overlap", ours,
-                 baseline.best_ms(db, mine.replace("{}", "*"), undo=True), 10)
-    bench.faster("The same; the baseline also finds the shared nodes", ours,
-                 baseline.best_ms(db, mine.replace("{}", shared), undo=True))
+    bench.faster(
+        f"{work}; the baseline finds only which overlap",
+        ours,
+        baseline.best_ms(db, mine.replace("{}", "*"), undo=True),
+        10,
+    )
+    bench.faster(
+        "The same; the baseline also finds the shared nodes",
+        ours,
+        baseline.best_ms(db, mine.replace("{}", shared), undo=True),
+    )
 
 
 def costs(bench, count):
     with bench.database() as db:
         alice = Person(db, "alice")
-        db.run(f"""
+        db.run(
+            f"""
             SELECT dag.create_item('I' || i, 'many'), dag.commit_revision('I' || i, 'alice', '01')
             FROM generate_series(1, {count}) AS i;
-            SELECT dag.create_user('u' || i, 'viewer'), dag.create_subscription('u' || i, jsonb_build_object(
+            SELECT dag.create_user('u' || i, 'viewer'),
+                dag.create_subscription('u' || i, jsonb_build_object(
                 'workstation_id', dag.register_workstation('u' || i, jsonb_build_object(
                     'name', 'desk', 'fingerprint', i::text)) -> 'id',
                 'type', 'item', 'target', 'I1', 'revision_policy', 'latest'))
-            FROM generate_series(1, {count}) AS i""")
-        alice.subscribe("latest_released", "none", "category"), alice.subscribe("latest", "many", "category")
+            FROM generate_series(1, {count}) AS i"""
+        )
+        alice.subscribe("latest_released", "none", "category")
+        alice.subscribe("latest", "many", "category")
         db.run("VACUUM ANALYZE")
 
         def push():
@@ -64,6 +86,9 @@ def costs(bench, count):
 def run(bench):
     with bench.database() as db:
         acquire(bench, db)
-    for work, small, large in zip(("A checkpoint with 10,000 subscribers", "All pages of a diff over 10,000 items"),
-                                  costs(bench, 1000), costs(bench, 10_000)):
+    for work, small, large in zip(
+        ("A checkpoint with 10,000 subscribers", "All pages of a diff over 10,000 items"),
+        costs(bench, 1000),
+        costs(bench, 10_000),
+    ):
         bench.ratio(f"{work}, against 1,000", large, small, at_most=12)

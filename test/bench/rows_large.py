@@ -31,9 +31,13 @@ def cache_mb(db):
     db.run(WHOLE_CONE)
     # A write makes the cache keep the topological order too.
     db.call("add_edge", "large", f"n{NODES - 3}", f"n{NODES - 1}", "order")
-    return float(db.value("""
+    return float(
+        db.value(
+            """
         SELECT (cached_bytes - (SELECT sum(octet_length(node_key)) FROM dag.nodes)) / 1e6
-        FROM dag.stats WHERE graph = 'large'"""))
+        FROM dag.stats WHERE graph = 'large'"""
+        )
+    )
 
 
 def after_anothers_edge(bench, db):
@@ -41,10 +45,18 @@ def after_anothers_edge(bench, db):
     cursor.execute(f"PREPARE small_cone AS {SMALL_CONE}")
     types = itertools.count()
     with contextlib.closing(Session(db.dsn)) as writer:
-        after = median_ms(lambda: cursor.execute("EXECUTE small_cone"), lambda: writer.call(
-            "add_edge", "large", f"n{NODES - 500}", f"n{NODES - 100}", f"type{next(types)}"))
-    bench.ratio("A warm reader's call after another connection's `add_edge`, against its usual",
-                after, median_ms(lambda: cursor.execute("EXECUTE small_cone")), at_most=5)
+        after = median_ms(
+            lambda: cursor.execute("EXECUTE small_cone"),
+            lambda: writer.call(
+                "add_edge", "large", f"n{NODES - 500}", f"n{NODES - 100}", f"type{next(types)}"
+            ),
+        )
+    bench.ratio(
+        "A warm reader's call after another connection's `add_edge`, against its usual",
+        after,
+        median_ms(lambda: cursor.execute("EXECUTE small_cone")),
+        at_most=5,
+    )
 
 
 def costs(db, loading_ms):
@@ -57,13 +69,21 @@ def run(bench):
     with bench.database() as db:
         loading = load_ms(db, NODES)
         db.run(baseline.TABLES + "CHECKPOINT")
-        bench.faster("`load_edges` of 4,000,000 edges", loading,
-                     elapsed_ms(lambda: baseline.fill(db, "large", "TABLE source_rows")), 1)
+        bench.faster(
+            "`load_edges` of 4,000,000 edges",
+            loading,
+            elapsed_ms(lambda: baseline.fill(db, "large", "TABLE source_rows")),
+            1,
+        )
         db.run("VACUUM ANALYZE")
         cte = baseline.cone_keys(baseline.node("large", f"n{NODES - 11}"))
         assert db.value(SMALL_CONE) == db.value(cte) == 10
-        bench.ratio("A 10-node cone of 1,000,000 nodes as a connection's first call",
-                    first_call_ms(db, SMALL_CONE), first_call_ms(db, cte), at_most=3)
+        bench.ratio(
+            "A 10-node cone of 1,000,000 nodes as a connection's first call",
+            first_call_ms(db, SMALL_CONE),
+            first_call_ms(db, cte),
+            at_most=3,
+        )
         smaller = costs(db, loading)
         bench.amount("The cache of 1,000,000 nodes, without keys", cache_mb(db), "MB", at_most=100)
         after_anothers_edge(bench, db)
@@ -73,7 +93,11 @@ def run(bench):
         db.run("VACUUM ANALYZE")
         larger = costs(db, loading)
     for what, unit, large, small in zip(
-            ("`load_edges`", "whole cone, cold", "whole cone, warm", "cache"),
-            ("ms", "ms", "ms", "MB"), larger, smaller):
-        bench.ratio(f"10,000,000 edges against 4,000,000 (linear is 2.5): {what}", large, small,
-                    unit=unit)
+        ("`load_edges`", "whole cone, cold", "whole cone, warm", "cache"),
+        ("ms", "ms", "ms", "MB"),
+        larger,
+        smaller,
+    ):
+        bench.ratio(
+            f"10,000,000 edges against 4,000,000 (linear is 2.5): {what}", large, small, unit=unit
+        )

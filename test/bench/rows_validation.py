@@ -7,8 +7,10 @@ def drain_ms_a_node(db, features):
     graph = f"part{features}"
     db.call("sync", graph, graphs.part(features))
     db.call("set_hash", graph, "f0", "edited")
-    db.run(f"""PREPARE claim{features} AS SELECT * FROM dag.claim('{graph}', 'worker');
-               PREPARE complete{features} AS SELECT dag.complete('{graph}', $1, $2, 'output')""")
+    db.run(
+        f"""PREPARE claim{features} AS SELECT * FROM dag.claim('{graph}', 'worker');
+               PREPARE complete{features} AS SELECT dag.complete('{graph}', $1, $2, 'output')"""
+    )
     done = []
 
     def drain():
@@ -33,13 +35,18 @@ def cutoff(bench, db):
         assert db.value("SELECT dirty_count FROM dag.graphs WHERE graph = 'part2000'") == 0
         db.run("ROLLBACK")
 
-    ours = median_ms(lambda: cursor.execute("EXECUTE complete2000(%s, %s)", claimed),
-                     claim_root, check_and_undo)
+    ours = median_ms(
+        lambda: cursor.execute("EXECUTE complete2000(%s, %s)", claimed), claim_root, check_and_undo
+    )
     baseline.copy_graphs(db)
     db.run("UPDATE nodes SET validation_state = 'dirty'")
-    theirs = baseline.best_ms(db, f"""
+    theirs = baseline.best_ms(
+        db,
+        f"""
         UPDATE nodes SET validation_state = 'clean', updated_at = now()
-        WHERE item_id = {baseline.item_id("part2000")} AND node_key <> 'f0'""", undo=True)
+        WHERE item_id = {baseline.item_id("part2000")} AND node_key <> 'f0'""",
+        undo=True,
+    )
     bench.faster("An unchanged output at the root cleans 1,999 nodes", ours, theirs, 10)
 
 
@@ -49,5 +56,9 @@ def run(bench):
         db.run("SET synchronous_commit = off")
         small = drain_ms_a_node(db, 2000)
         cutoff(bench, db)
-        bench.ratio("`claim` and `complete` for each node: 20,000 features against 2,000",
-                    drain_ms_a_node(db, 20_000), small, at_most=2)
+        bench.ratio(
+            "`claim` and `complete` for each node: 20,000 features against 2,000",
+            drain_ms_a_node(db, 20_000),
+            small,
+            at_most=2,
+        )

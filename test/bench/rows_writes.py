@@ -4,38 +4,57 @@ from bench.harness import statement_ms
 
 
 def compare(bench, db, work, ours, theirs, target):
-    bench.faster(work, statement_ms(db, ours, undo=True), baseline.best_ms(db, theirs, undo=True),
-                 target)
+    bench.faster(
+        work, statement_ms(db, ours, undo=True), baseline.best_ms(db, theirs, undo=True), target
+    )
 
 
 def mark_dirty(bench, db, name, graph, key, target):
     baseline.copy_graphs(db)
-    compare(bench, db, f"`mark_dirty`: {name}", f"SELECT dag.mark_dirty('{graph}', '{key}')",
-            baseline.mark_dirty(baseline.node(graph, key)), target)
+    compare(
+        bench,
+        db,
+        f"`mark_dirty`: {name}",
+        f"SELECT dag.mark_dirty('{graph}', '{key}')",
+        baseline.mark_dirty(baseline.node(graph, key)),
+        target,
+    )
 
 
 def add_edge(bench, db):
     source, target = baseline.node("part", "f1990"), baseline.node("part", "f1995")
-    compare(bench, db, "`add_edge` near the end of the 2,000-feature part",
-            "SELECT dag.add_edge('part', 'f1990', 'f1995', 'references')",
-            f"""{baseline.cone(source, backward=True)}
+    compare(
+        bench,
+        db,
+        "`add_edge` near the end of the 2,000-feature part",
+        "SELECT dag.add_edge('part', 'f1990', 'f1995', 'references')",
+        f"""{baseline.cone(source, backward=True)}
                 INSERT INTO edges (source_node_id, target_node_id, edge_type)
                 SELECT {source}, {target}, 'references'
-                WHERE NOT EXISTS (SELECT FROM cone WHERE id = {target})""", 15)
+                WHERE NOT EXISTS (SELECT FROM cone WHERE id = {target})""",
+        15,
+    )
 
 
 def sync(bench, db):
     payload = graphs.part(2000)
     payload["nodes"][1000]["properties_hash"] = "edited"
     db.run("CREATE TABLE edited AS SELECT %s::jsonb AS payload", payload)
-    db.run(f"""CREATE FUNCTION baseline_sync(stored jsonb) RETURNS void LANGUAGE plpgsql AS $$
-        DECLARE
+    db.run(
+        f"""CREATE FUNCTION baseline_sync(stored jsonb) RETURNS void LANGUAGE plpgsql AS $$
+            DECLARE
             changed uuid[];
             payload jsonb := stored || '{{}}';
-        BEGIN {baseline.sync("part", "payload")} END $$""")
-    compare(bench, db, "`sync` of the 2,000-feature part with one hash changed",
-            "SELECT dag.sync('part', payload) FROM edited",
-            "SELECT baseline_sync(payload) FROM edited", 10)
+            BEGIN {baseline.sync("part", "payload")} END $$"""
+    )
+    compare(
+        bench,
+        db,
+        "`sync` of the 2,000-feature part with one hash changed",
+        "SELECT dag.sync('part', payload) FROM edited",
+        "SELECT baseline_sync(payload) FROM edited",
+        10,
+    )
 
 
 def run(bench):

@@ -7,8 +7,9 @@ from bench.harness import Bench
 
 
 def main():
-    known = sorted(path.stem.removeprefix("rows_")
-                   for path in pathlib.Path(__file__).parent.glob("rows_*.py"))
+    known = sorted(
+        path.stem.removeprefix("rows_") for path in pathlib.Path(__file__).parent.glob("rows_*.py")
+    )
     topics = sys.argv[1:] or known
     if unknown := set(topics) - set(known):
         sys.exit(f"unknown topics {sorted(unknown)}; there are {known}")

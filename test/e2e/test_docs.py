@@ -7,8 +7,11 @@ import pytest
 from support.database import ROOT, Session, scratch_database
 
 EXAMPLE = re.compile(r"^```sql\n(.*?)^```\n\s*?(?:^```(output|text)\n(.*?)^```)?", re.M | re.S)
-PAGES = [page for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-         if EXAMPLE.search(page.read_text())]
+PAGES = [
+    page
+    for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+    if EXAMPLE.search(page.read_text())
+]
 BETWEEN = "-- next example --"
 
 
@@ -17,21 +20,28 @@ def printed(page):
     examples = [sql for sql, _, _ in EXAMPLE.findall(page.read_text())]
     with scratch_database(extension="CREATE EXTENSION pg_dag" not in "".join(examples)) as dsn:
         output = subprocess.run(
-            ["psql", "-Xq", "-v", "SHOW_CONTEXT=never", "-P", "footer=off", dsn], text=True,
-            input=f"\\echo '{BETWEEN}'\n".join(examples), cwd=ROOT, check=True,
-            stdout=subprocess.PIPE, stderr=subprocess.STDOUT).stdout
+            ["psql", "-Xq", "-v", "SHOW_CONTEXT=never", "-P", "footer=off", dsn],
+            text=True,
+            input=f"\\echo '{BETWEEN}'\n".join(examples),
+            cwd=ROOT,
+            check=True,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+        ).stdout
     admin = Session("dbname=postgres")
     for role in re.findall(r"CREATE ROLE (\w+)", "".join(examples)):
         admin.run(f"DROP ROLE IF EXISTS {role}")
     admin.close()
-    return [re.sub(r" +$", "", text, flags=re.M).strip("\n")
-            for text in output.split(BETWEEN + "\n")]
+    return [
+        re.sub(r" +$", "", text, flags=re.M).strip("\n") for text in output.split(BETWEEN + "\n")
+    ]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_examples(page):
-    for (sql, kind, shown), output in zip(EXAMPLE.findall(page.read_text()), printed(page),
-                                          strict=True):
+    for (sql, kind, shown), output in zip(
+        EXAMPLE.findall(page.read_text()), printed(page), strict=True
+    ):
         if kind == "output":
             assert output == shown.strip("\n"), sql
         else:

@@ -9,13 +9,18 @@ LAST = "1000000"
 
 def test_stacked_diamonds_are_not_walked_path_by_path(db):
     """There are 2^60 paths, so anything but linear work would never return."""
-    db.call("load_edges", "g", """
+    db.call(
+        "load_edges",
+        "g",
+        """
         SELECT edge.* FROM generate_series(0, 59) AS i, unnest('{l,r}'::text[]) AS side,
-        LATERAL (VALUES ('j' || i, side || i), (side || i, 'j' || i + 1)) AS edge""")
+        LATERAL (VALUES ('j' || i, side || i), (side || i, 'j' || i + 1)) AS edge""",
+    )
     for cache_size in (0, 1000):
         db.run(f"SET pg_dag.cache_size = {cache_size}")
         assert db.rows("SELECT count(*), max(depth) FROM dag.forward_cone('g', 'j0')") == [
-            (180, 120)]
+            (180, 120)
+        ]
         assert db.value("SELECT count(*) FROM dag.backward_cone('g', 'j60')") == 180
         assert len(db.call("path", "g", "j0", "j60")) == 121
         assert db.value("SELECT max(level) FROM dag.topological_order('g', '{j60}')") == 120
@@ -47,14 +52,26 @@ def test_chain_of_a_million_overflows_no_stack(chain):
     assert chain.call("set_hash", "g", "1", None) == 1_000_000
 
 
-@pytest.mark.parametrize("call", [
-    "count(*) FROM dag.forward_cone('g', '1')", f"dag.cone_of('g', '{{{LAST}}}', 'backward')",
-    f"dag.path('g', '1', '{LAST}')", "count(*) FROM dag.topological_order('g')",
-    f"dag.add_edge('g', '{LAST}', '1')", "dag.mark_dirty('g', '1')", "dag.verify('g')",
-    "dag.remove_node('g', '1')", "dag.sync('g', '{\"nodes\": []}')", "dag.drop_graph('g')",
-    "dag.export('g')", "dag.to_dot('g')", "dag.merge_safety('g', '{1}', '{2}')",
-    "dag.load_edges('g', 'SELECT -i, i FROM generate_series(1, 300000) AS i')",
-    "dag.keys('{1:0-999999}')"])
+@pytest.mark.parametrize(
+    "call",
+    [
+        "count(*) FROM dag.forward_cone('g', '1')",
+        f"dag.cone_of('g', '{{{LAST}}}', 'backward')",
+        f"dag.path('g', '1', '{LAST}')",
+        "count(*) FROM dag.topological_order('g')",
+        f"dag.add_edge('g', '{LAST}', '1')",
+        "dag.mark_dirty('g', '1')",
+        "dag.verify('g')",
+        "dag.remove_node('g', '1')",
+        "dag.sync('g', '{\"nodes\": []}')",
+        "dag.drop_graph('g')",
+        "dag.export('g')",
+        "dag.to_dot('g')",
+        "dag.merge_safety('g', '{1}', '{2}')",
+        "dag.load_edges('g', 'SELECT -i, i FROM generate_series(1, 300000) AS i')",
+        "dag.keys('{1:0-999999}')",
+    ],
+)
 def test_statement_timeout_stops_a_call_and_the_connection_works_afterwards(chain, call):
     """With no cache, each of these has at least the whole graph to read."""
     db = Session(chain.dsn)
@@ -67,9 +84,11 @@ def test_statement_timeout_stops_a_call_and_the_connection_works_afterwards(chai
 
 def test_many_writes_in_one_transaction(db):
     db.call("create_graph", "g")
-    db.run("""SELECT count(dag.add_node('g', i::text)) FROM generate_series(1, 10000) AS i;
-              SELECT count(dag.add_edge('g', (i + 1)::text, i::text))
-              FROM generate_series(1, 9999) AS i""")
+    db.run(
+        """SELECT count(dag.add_node('g', i::text)) FROM generate_series(1, 10000) AS i;
+           SELECT count(dag.add_edge('g', (i + 1)::text, i::text))
+           FROM generate_series(1, 9999) AS i"""
+    )
     assert db.value("SELECT max(depth) FROM dag.backward_cone('g', '1')") == 9999
     assert db.value("SELECT count(*) FROM dag_private.change") <= 2500
     assert_sound(db)

@@ -19,9 +19,11 @@ def test_freecad_payloads_load_and_every_cone_is_right(db, corpus):
         for key in graph:
             assert_cones_match(db, str(path), graph, key)
         levels = dict(db.rows("SELECT key, level FROM dag.topological_order(%s)", str(path)))
-        assert levels == {key: level
-                          for level, keys in enumerate(networkx.topological_generations(graph))
-                          for key in keys}
+        assert levels == {
+            key: level
+            for level, keys in enumerate(networkx.topological_generations(graph))
+            for key in keys
+        }
     assert_sound(db)
 
 
@@ -38,8 +40,9 @@ def test_debian_loads_and_refuses_each_cycle_closing_edge(db, connect, corpus):
     for key in random.Random(1).sample(sorted(graph), 100):
         assert_cones_match(db, "debian", graph, key)
 
-    closing = [line.split("\t")
-               for line in (corpus / "debian/cycle-closing.tsv").read_text().splitlines()]
+    closing = [
+        line.split("\t") for line in (corpus / "debian/cycle-closing.tsv").read_text().splitlines()
+    ]
     assert len(closing) == 72
     # One connection has the graph cached; the other starts on the indexes.
     for session in (db, connect()):

@@ -42,19 +42,22 @@ def test_rollback_to_savepoint(warm):
 
 
 def test_caught_plpgsql_error(warm):
-    warm.run("""DO $$ BEGIN
-        BEGIN
-            PERFORM dag.add_edge('g', 'b', 'c');
-            PERFORM dag.add_edge('g', 'c', 'a');
-        EXCEPTION WHEN SQLSTATE 'DG001' THEN
-            PERFORM dag.add_edge('g', 'c', 'a');
-        END;
-    END $$""")
+    warm.run(
+        """DO $$ BEGIN
+               BEGIN
+               PERFORM dag.add_edge('g', 'b', 'c');
+               PERFORM dag.add_edge('g', 'c', 'a');
+               EXCEPTION WHEN SQLSTATE 'DG001' THEN
+               PERFORM dag.add_edge('g', 'c', 'a');
+               END;
+           END $$"""
+    )
     assert (cone(warm), cone(warm, "c")) == ("ab", "abc")
 
 
-@pytest.mark.parametrize("drop", ["SELECT dag.drop_graph('g')",
-                                  "DROP EXTENSION pg_dag; CREATE EXTENSION pg_dag"])
+@pytest.mark.parametrize(
+    "drop", ["SELECT dag.drop_graph('g')", "DROP EXTENSION pg_dag; CREATE EXTENSION pg_dag"]
+)
 def test_dropped_and_recreated(warm, connect, drop):
     other = connect()
     other.run(drop)
@@ -90,9 +93,12 @@ def test_small_cone_does_not_load_and_anothers_edge_does_not_reload(db, connect)
 
 
 def test_cache_stays_within_its_size(db):
-    db.run("""SET pg_dag.cache_size = '100kB';
-              SELECT dag.load_edges('g' || n, format('SELECT i, i + 1 FROM generate_series(1, %s) i',
-                                                     n * 500)) FROM generate_series(1, 12) AS n""")
+    db.run(
+        """SET pg_dag.cache_size = '100kB';
+           SELECT dag.load_edges('g' || n, format('SELECT i, i + 1
+           FROM generate_series(1, %s) i',
+               n * 500)) FROM generate_series(1, 12) AS n"""
+    )
     for n in range(1, 13):
         assert db.value(f"SELECT dag.size(dag.cone_of('g{n}', '{{1}}'))") == n * 500 + 1
         assert db.value("SELECT max(cache_bytes) FROM dag.stats") <= 100 * 1024

@@ -67,8 +67,15 @@ def test_an_undone_edit_is_free_but_mark_dirty_is_not(db):
     assert drain(db, {"b": None}) == "b"
 
 
-@pytest.mark.parametrize("change", [("set_hash", "g", "a", "1"), ("remove_edge", "g", "a", "b"),
-                                    ("set_hash", "g", "b", "1"), ("mark_dirty", "g", "b")])
+@pytest.mark.parametrize(
+    "change",
+    [
+        ("set_hash", "g", "a", "1"),
+        ("remove_edge", "g", "a", "b"),
+        ("set_hash", "g", "b", "1"),
+        ("mark_dirty", "g", "b"),
+    ],
+)
 def test_a_change_during_validation_voids_the_claim(db, change):
     computed(db, "ab", "bc")
     db.call("mark_dirty", "g", "b")
@@ -99,7 +106,9 @@ def test_a_failed_node_is_retried_after_an_upstream_change(db):
     assert db.value(message) == "no such face"
     db.call("set_hash", "g", "x", "1")
     assert sorted(db.rows("SELECT * FROM dag.why_dirty('g', 'c')")) == [
-        ("b", "failed: no such face", ["b", "c"]), ("x", "changed", ["x", "c"])]
+        ("b", "failed: no such face", ["b", "c"]),
+        ("x", "changed", ["x", "c"]),
+    ]
     assert db.rows("SELECT * FROM dag.why_dirty('g', 'a')") == []
 
     db.call("set_hash", "g", "a", "1")
@@ -146,26 +155,37 @@ class Workshop:
         self.db.call("add_node", *node, "feature", self.model.nodes[node]["hash"])
 
     def output(self, node, outputs):
-        inputs = sorted((source[0] != node[0], source[1], outputs[source])
-                        for source in self.model.pred[node])
-        return str(hashlib.sha256(repr((self.model.nodes[node]["hash"], inputs)).encode())
-                   .digest()[0] % 3)
+        inputs = sorted(
+            (source[0] != node[0], source[1], outputs[source]) for source in self.model.pred[node]
+        )
+        return str(
+            hashlib.sha256(repr((self.model.nodes[node]["hash"], inputs)).encode()).digest()[0] % 3
+        )
 
     def stored_outputs(self):
-        return {(graph, key): output for graph, key, output
-                in self.db.rows("SELECT graph, node_key, output_hash FROM dag.nodes")}
+        return {
+            (graph, key): output
+            for graph, key, output in self.db.rows(
+                "SELECT graph, node_key, output_hash FROM dag.nodes"
+            )
+        }
 
     def claim(self, name):
         claimed = claim(self.db, 2, graph=name)
         outputs = self.stored_outputs()
-        self.claims += [((name, key), token, self.output((name, key), outputs))
-                        for key, token in claimed.items()]
+        self.claims += [
+            ((name, key), token, self.output((name, key), outputs))
+            for key, token in claimed.items()
+        ]
         return claimed
 
     def toggle_edge(self, source, target):
         verb = "remove" if self.model.has_edge(source, target) else "add"
-        call = ((f"{verb}_edge", *source, target[1]) if source[0] == target[0]
-                else (f"{verb}_cross_edge", *source, *target))
+        call = (
+            (f"{verb}_edge", *source, target[1])
+            if source[0] == target[0]
+            else (f"{verb}_cross_edge", *source, *target)
+        )
         if verb == "add" and networkx.has_path(self.model, target, source):
             with pytest.raises(Exception, match="would close a cycle"):
                 self.db.call(*call)
@@ -193,8 +213,10 @@ class Workshop:
             self.db.call("fail" if roll < 0.64 else "complete", *claimed, token, output)
 
     def drain(self):
-        self.db.run("SELECT dag.mark_dirty(graph, node_key) FROM dag.nodes"
-                    " WHERE validation_state = 'failed'")
+        self.db.run(
+            "SELECT dag.mark_dirty(graph, node_key) FROM dag.nodes"
+            " WHERE validation_state = 'failed'"
+        )
         while self.claims or self.claim("g") or self.claim("h"):
             node, token, output = self.claims.pop()
             self.db.call("complete", *node, token, output)
@@ -214,5 +236,6 @@ def test_draining_after_any_history_equals_a_run_from_scratch(db, seed):
         assert workshop.stored_outputs() == fresh
         assert db.value("SELECT sum(dirty_count) FROM dag.graphs") == 0
         node = workshop.chance.choice(sorted(workshop.model))
-        assert (set(db.rows("SELECT graph, key FROM dag.forward_cone(%s, %s)", *node))
-                == networkx.descendants(workshop.model, node))
+        assert set(
+            db.rows("SELECT graph, key FROM dag.forward_cone(%s, %s)", *node)
+        ) == networkx.descendants(workshop.model, node)

@@ -32,16 +32,29 @@ class Viewer:
         return self.driver.execute_script(f"return {GRAPH}.nodes().map(node => node.data('label'))")
 
     def click_node(self, key):
-        x, y = self.driver.execute_script(f"""
-            const at = {GRAPH}.nodes().filter(node => node.data('key') === arguments[0])[0].renderedPosition();
+        x, y = self.driver.execute_script(
+            f"""
+            const [found] = {GRAPH}.nodes().filter(node => node.data('key') === arguments[0]);
+            const at = found.renderedPosition();
             const box = document.getElementById('canvas').getBoundingClientRect();
-            return [at.x + box.x, at.y + box.y]""", key)
+            return [at.x + box.x, at.y + box.y]""",
+            key,
+        )
         for kind in ("mouseMoved", "mousePressed", "mouseReleased"):
-            self.driver.execute_cdp_cmd("Input.dispatchMouseEvent", {"type": kind, "x": x, "y": y, "button": "left", "clickCount": 1})
+            self.driver.execute_cdp_cmd(
+                "Input.dispatchMouseEvent",
+                {"type": kind, "x": x, "y": y, "button": "left", "clickCount": 1},
+            )
 
     def find(self, text):
         self.element("search").send_keys(text)
-        wait_until(lambda: [button.text for button in self.element("matches").find_elements(By.TAG_NAME, "button")][:1] == [text])
+        wait_until(
+            lambda: [
+                button.text
+                for button in self.element("matches").find_elements(By.TAG_NAME, "button")
+            ][:1]
+            == [text]
+        )
         self.driver.execute_script("document.querySelector('#matches button').click()")
 
     def screenshot(self, name):
@@ -54,9 +67,19 @@ class Viewer:
 def browser():
     options = webdriver.ChromeOptions()
     options.binary_location = shutil.which("chromium")
-    for flag in ("headless", "disable-gpu", "disable-quic", "no-first-run", "disable-background-networking",
-                 "disable-component-update", "disable-sync", "disable-dev-shm-usage", "window-size=1280,860",
-                 "host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", *(["no-sandbox"] if os.geteuid() == 0 else [])):
+    for flag in (
+        "headless",
+        "disable-gpu",
+        "disable-quic",
+        "no-first-run",
+        "disable-background-networking",
+        "disable-component-update",
+        "disable-sync",
+        "disable-dev-shm-usage",
+        "window-size=1280,860",
+        "host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+        *(["no-sandbox"] if os.geteuid() == 0 else []),
+    ):
         options.add_argument(f"--{flag}")
     with webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options) as driver:
         yield driver
@@ -72,13 +95,18 @@ def test_a_part_is_folded_and_follows_edits_live(viewer, relay, db):
     alice, bob = relay.user("alice"), relay.user("bob")
     Dagctl(alice)("push", BRACKET, "--create")
     viewer.open(f"token={alice.token}")
-    viewer.shows("connection", "live"), viewer.shows("summary", "8 folded")
+    viewer.shows("connection", "live")
+    viewer.shows("summary", "8 folded")
     assert alice.token not in viewer.driver.current_url
     assert "✓ Plate" in viewer.labels() and "✓ Bracket" not in viewer.labels()
 
-    alice.edit("HolePattern", item="bracket"), bob.edit("SlotOutline", item="bracket")
+    alice.edit("HolePattern", item="bracket")
+    bob.edit("SlotOutline", item="bracket")
     db.call("set_hash", "item:bracket@1", "Boss", "taller")
-    db.run("SELECT dag.fail('item:bracket@1', key, token, 'The boss overlaps a hole') FROM dag.claim('item:bracket@1', 'w')")
+    db.run(
+        "SELECT dag.fail('item:bracket@1', key, token, 'The boss overlaps a hole')"
+        " FROM dag.claim('item:bracket@1', 'w')"
+    )
     viewer.shows("sessions", "alice and bob overlap in 2")
     wait_until(lambda: {"✕ Boss", "● Holes", "✓ HolePattern\n✎ alice"} <= set(viewer.labels()))
     viewer.click_node("Holes")
@@ -108,7 +136,9 @@ def test_signing_in_picking_and_a_label_with_html(viewer, relay, db):
 
 
 @pytest.mark.parametrize("features, shown", [(2000, range(2000, 2001)), (20_000, range(2, 151))])
-def test_a_large_part_stays_usable_and_a_larger_one_opens_on_a_neighbourhood(viewer, relay, db, features, shown):
+def test_a_large_part_stays_usable_and_a_larger_one_opens_on_a_neighbourhood(
+    viewer, relay, db, features, shown
+):
     db.call("sync", "part", part(features))
     viewer.open(f"graph=part&token={relay.user('vera', 'viewer').token}")
     viewer.shows("summary", f"{features:,} nodes")

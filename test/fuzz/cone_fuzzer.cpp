@@ -7,7 +7,8 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes, std::size_t siz
     for (const auto read : {dag::Cone::parse, dag::Cone::from_bytes}) {
         try {
             const dag::Cone cone = read(as_text(bytes, size));
-            require(cone.size() > 100'000 || dag::Cone::parse(cone.to_text()).to_bytes() == cone.to_bytes());
+            require(cone.size() > 100'000 ||
+                    dag::Cone::parse(cone.to_text()).to_bytes() == cone.to_bytes());
         } catch (const dag::Error&) {
         }
     }

@@ -6,10 +6,12 @@
 #include "input.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes, std::size_t size) {
-    static const boost::json::object scope = boost::json::parse(R"({"a": {"b": [1e300, "x", null, {"c": 0.5}]}})").as_object();
+    static const boost::json::object scope =
+        boost::json::parse(R"({"a": {"b": [1e300, "x", null, {"c": 0.5}]}})").as_object();
     const boost::json::value text = boost::json::string(as_text(bytes, size));
     try {
-        require(dag::cli::interpolate(text, {&scope}) == text || as_text(bytes, size).find("${") != std::string_view::npos);
+        require(dag::cli::interpolate(text, {&scope}) == text ||
+                as_text(bytes, size).find("${") != std::string_view::npos);
     } catch (const dag::cli::Problem&) {
     }
     return 0;

@@ -13,7 +13,9 @@ VERSION = json.loads((ROOT / "META.json").read_text())["version"]
 
 
 def run(*command, **options):
-    return subprocess.run(command, check=True, text=True, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, **options).stdout
+    return subprocess.run(
+        command, check=True, text=True, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, **options
+    ).stdout
 
 
 def from_source(cluster, tree):
@@ -47,10 +49,15 @@ def from_deb(cluster, folder):
 
 @pytest.mark.parametrize("install", [from_archive, from_clone, from_deb])
 def test_the_first_example_runs(tmp_path, install):
-    example, shown = re.search(r"```sql\n(.*?)```\n```output\n(.*?)```", (ROOT / "README.md").read_text(), re.S).groups()
+    example, shown = re.search(
+        r"```sql\n(.*?)```\n```output\n(.*?)```", (ROOT / "README.md").read_text(), re.S
+    ).groups()
     with contextlib.ExitStack() as stack:
         cluster = Cluster()
         stack.callback(cluster.destroy)
         install(cluster, tmp_path)
         cluster.control("start")
-        assert run("psql", "-Xq", "-P", "footer=off", cluster.dsn, input=example).split() == shown.split()
+        assert (
+            run("psql", "-Xq", "-P", "footer=off", cluster.dsn, input=example).split()
+            == shown.split()
+        )

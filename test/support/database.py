@@ -42,8 +42,9 @@ class Session:
 
     def call(self, function, *arguments):
         """The result of dag.FUNCTION(arguments)."""
-        return self.value(f"SELECT dag.{function}({', '.join(['%s'] * len(arguments))})",
-                          *arguments)
+        return self.value(
+            f"SELECT dag.{function}({', '.join(['%s'] * len(arguments))})", *arguments
+        )
 
     def error(self, sql, *arguments):
         """The diagnostics (sqlstate, message_primary, ...) of a statement that must fail."""
@@ -93,8 +94,9 @@ class Cluster:
 
     def control(self, verb, *arguments, check=True, cwd=ROOT):
         """Runs a verb of scripts/cluster.sh."""
-        subprocess.run([ROOT / "scripts/cluster.sh", verb, self.folder, *arguments],
-                       cwd=cwd, check=check)
+        subprocess.run(
+            [ROOT / "scripts/cluster.sh", verb, self.folder, *arguments], cwd=cwd, check=check
+        )
 
     def configure(self, settings):
         with open(self.folder / "data/postgresql.conf", "a") as conf:

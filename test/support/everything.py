@@ -12,50 +12,96 @@ def fill(db):
     for item in "PA":
         db.call("create_item", item, "brackets", ["rover"])
     db.call("sync_item", "P", PART)
-    db.call("sync_item", "A", payload_of(["mj"]) | {"cross_edges": [{"source_item": "P", "source": "Pad", "target": "m"}]})
+    db.call(
+        "sync_item",
+        "A",
+        payload_of(["mj"])
+        | {"cross_edges": [{"source_item": "P", "source": "Pad", "target": "m"}]},
+    )
     db.call("add_bom_line", "A", "P", 2.5)
     alice, bob, root = Person(db, "alice"), Person(db, "bob"), Person(db, "root", "admin")
-    db.call("create_token", "alice"), db.call("api_storage_owner")
-    bob.subscribe(), bob.ack_sync({"workstation_id": bob.workstation, "part_number": "P", "file_hash": "00"})
+    db.call("create_token", "alice")
+    db.call("api_storage_owner")
+    bob.subscribe()
+    bob.ack_sync({"workstation_id": bob.workstation, "part_number": "P", "file_hash": "00"})
     alice.push_checkpoint("P", {"file_hash": "01"}, "items/P/replaced")
-    alice.commit("02", "released"), alice.commit("03"), alice.push(idempotency_key="k")
-    alice.edit("Sketch1"), bob.edit("Sketch2")
+    alice.commit("02", "released")
+    alice.commit("03")
+    alice.push(idempotency_key="k")
+    alice.edit("Sketch1")
+    bob.edit("Sketch2")
     root.force_release_session("P", alice.edit("Alone")["session_id"], {"reason": "ねじ"})
-    db.run("""
+    db.run(
+        """
         SELECT dag.mark_dirty('item:P@2', key) FROM unnest('{Sketch1,Sketch2}'::text[]) AS key;
         SELECT dag.fail('item:P@2', key, token, 'no') FROM dag.claim('item:P@2', 'w');
-        CREATE TABLE held AS SELECT *, dag.cone_of('item:P@2', '{Pad}') AS cone, sha256('')::dag.hash256 AS hash
+        CREATE TABLE held AS SELECT *, dag.cone_of('item:P@2', '{Pad}') AS cone,
+            sha256('')::dag.hash256 AS hash
         FROM dag.claim('item:P@2', 'w', 1, '1 day');
         CREATE INDEX ON held (hash);
         CREATE TABLE tree (dropped int, id int, parent int);
         ALTER TABLE tree DROP dropped;
         INSERT INTO tree VALUES (1, NULL), (2, 1), (2, 1);
         SELECT dag.attach('tree', 'tree', 'parent', 'id');
-        CREATE FUNCTION twice(i jsonb, o jsonb, b jsonb) RETURNS jsonb LANGUAGE sql RETURN to_jsonb(2 * (i -> 0)::int)""")
-    db.call("define_rules", "rules", json.dumps([{"output": "f(x)", "inputs": ["a"], "computor": "twice"}]))
-    db.call("set", "rules", "a", "4"), db.call("pull", "rules", "f(1)")
-    db.call("define_pipeline", "pipeline", {"a": {"deps": ["raw"], "outs": ["x"]}, "b": {"deps": ["x"]}})
+        CREATE FUNCTION twice(i jsonb, o jsonb, b jsonb) RETURNS jsonb LANGUAGE sql
+        RETURN to_jsonb(2 * (i -> 0)::int)"""
+    )
+    db.call(
+        "define_rules",
+        "rules",
+        json.dumps([{"output": "f(x)", "inputs": ["a"], "computor": "twice"}]),
+    )
+    db.call("set", "rules", "a", "4")
+    db.call("pull", "rules", "f(1)")
+    db.call(
+        "define_pipeline", "pipeline", {"a": {"deps": ["raw"], "outs": ["x"]}, "b": {"deps": ["x"]}}
+    )
     db.call("set_input_hash", "pipeline", "raw", "1")
     top = db.call("place_node", "pipeline", "a", LAYER | {"source_kind": "ambiguous"})
-    db.call("place_node", "pipeline", "b", LAYER | {
-        "source_kind": "repository", "parent_layer_id": top["layer_id"], "parent_graph_node_id": top["graph_node_id"]})
+    db.call(
+        "place_node",
+        "pipeline",
+        "b",
+        LAYER
+        | {
+            "source_kind": "repository",
+            "parent_layer_id": top["layer_id"],
+            "parent_graph_node_id": top["graph_node_id"],
+        },
+    )
     db.run("UPDATE dag_private.event SET created_at = '2000-01-01' WHERE position = 1")
     db.call("sweep")
 
 
 def relations(db, schema, kinds):
-    return db.column("SELECT oid::regclass::text FROM pg_class WHERE relnamespace = %s::regnamespace"
-                     " AND relkind::text = ANY (%s) ORDER BY 1", schema, list(kinds))
+    return db.column(
+        "SELECT oid::regclass::text FROM pg_class WHERE relnamespace = %s::regnamespace"
+        " AND relkind::text = ANY (%s) ORDER BY 1",
+        schema,
+        list(kinds),
+    )
 
 
 def rows_of(db, names):
-    return {name: sorted(db.column(f"SELECT to_jsonb(shown) FROM {name} AS shown"), key=json.dumps) for name in names}
+    return {
+        name: sorted(db.column(f"SELECT to_jsonb(shown) FROM {name} AS shown"), key=json.dumps)
+        for name in names
+    }
 
 
 def public_contents(db):
     """All that users can see, less what depends on the connection."""
     views = set(relations(db, "dag", "v")) - {"dag.stats"}
-    return rows_of(db, [*views, "held", "tree", "(SELECT dag.keys(cone) FROM held)", "(SELECT dag.read_events(1))"])
+    return rows_of(
+        db,
+        [
+            *views,
+            "held",
+            "tree",
+            "(SELECT dag.keys(cone) FROM held)",
+            "(SELECT dag.read_events(1))",
+        ],
+    )
 
 
 def assert_still_works(db):

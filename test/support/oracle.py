@@ -12,15 +12,18 @@ def graph_of(payload):
 def payload_of(edges, nodes=(), hashes=None):
     """A sync payload from pairs of keys, such as ["ab", "bc"]."""
     keys = sorted({key for edge in edges for key in edge} | set(nodes))
-    return {"nodes": [{"key": key, "properties_hash": (hashes or {}).get(key)} for key in keys],
-            "edges": [{"source": source, "target": target} for source, target in edges]}
+    return {
+        "nodes": [{"key": key, "properties_hash": (hashes or {}).get(key)} for key in keys],
+        "edges": [{"source": source, "target": target} for source, target in edges],
+    }
 
 
 def assert_cones_match(db, name, graph, key):
     for direction, oriented in (("forward", graph), ("backward", graph.reverse(copy=False))):
         depths = networkx.single_source_shortest_path_length(oriented, key)
-        assert set(db.value("SELECT dag.keys(dag.cone_of(%s, %s, %s))",
-                            name, [key], direction)) == set(depths)
+        assert set(
+            db.value("SELECT dag.keys(dag.cone_of(%s, %s, %s))", name, [key], direction)
+        ) == set(depths)
         del depths[key]
         rows = db.rows(f"SELECT key, depth FROM dag.{direction}_cone(%s, %s)", name, key)
         assert sorted(rows) == sorted(depths.items())
@@ -40,5 +43,10 @@ def assert_sound(db):
 
 
 def keys_in_state(db, name, state="dirty"):
-    return set(db.column("SELECT node_key FROM dag.nodes"
-                         " WHERE graph = %s AND validation_state = %s", name, state))
+    return set(
+        db.column(
+            "SELECT node_key FROM dag.nodes" " WHERE graph = %s AND validation_state = %s",
+            name,
+            state,
+        )
+    )

@@ -46,9 +46,11 @@ def quote(name):
 
 def form(metadata, content, file_name="part.FCStd"):
     """The keyword arguments of a multipart request."""
-    body = (b'--cut\r\nContent-Disposition: form-data; name="metadata"\r\n\r\n%b\r\n'
-            b'--cut\r\nContent-Disposition: form-data; name="file"; filename="%b"\r\n\r\n%b\r\n--cut--\r\n'
-            % (json.dumps(metadata).encode(), file_name.encode(), content))
+    body = (
+        b'--cut\r\nContent-Disposition: form-data; name="metadata"\r\n\r\n%b\r\n'
+        b'--cut\r\nContent-Disposition: form-data; name="file"; filename="%b"\r\n\r\n'
+        b"%b\r\n--cut--\r\n" % (json.dumps(metadata).encode(), file_name.encode(), content)
+    )
     return {"body": body, "headers": {"Content-Type": "multipart/form-data; boundary=cut"}}
 
 
@@ -108,8 +110,12 @@ class Client:
     def send(self, method, path, document=None, body=None, headers=None):
         """The response, with `data`: its JSON if it has that type, and otherwise its bytes."""
         with contextlib.closing(self.connect()) as connection:
-            connection.request(method, path, body if document is None else json.dumps(document),
-                               self.headers | (headers or {}))
+            connection.request(
+                method,
+                path,
+                body if document is None else json.dumps(document),
+                self.headers | (headers or {}),
+            )
             response = connection.getresponse()
             response.data = response.read()
         if response.getheader("Content-Type") == "application/json":
@@ -122,24 +128,43 @@ class Client:
         return response.data
 
     def events(self, after=None, **query):
-        return Stream(self.connect(), "/api/events?" + urllib.parse.urlencode(query, doseq=True),
-                      self.headers | ({"Last-Event-ID": after} if after else {}))
+        return Stream(
+            self.connect(),
+            "/api/events?" + urllib.parse.urlencode(query, doseq=True),
+            self.headers | ({"Last-Event-ID": after} if after else {}),
+        )
 
     def edit(self, object_id, level="sketch", item="P"):
-        return self.send("POST", f"/api/items/{quote(item)}/edit-session", {
-            "workstation_id": self.workstation, "context_level": level, "object_id": object_id})
+        return self.send(
+            "POST",
+            f"/api/items/{quote(item)}/edit-session",
+            {"workstation_id": self.workstation, "context_level": level, "object_id": object_id},
+        )
 
     def push(self, context="manual", **more):
-        return self.ok("POST", "/api/items/P/checkpoint", {"context": context, "file_hash": "aa", **more})
+        return self.ok(
+            "POST", "/api/items/P/checkpoint", {"context": context, "file_hash": "aa", **more}
+        )
 
     def subscribe(self, policy="latest", target="P", kind="item", **more):
-        return self.ok("POST", "/api/subscriptions", {
-            "workstation_id": self.workstation, "type": kind, "target": target, "revision_policy": policy, **more})["id"]
+        return self.ok(
+            "POST",
+            "/api/subscriptions",
+            {
+                "workstation_id": self.workstation,
+                "type": kind,
+                "target": target,
+                "revision_policy": policy,
+                **more,
+            },
+        )["id"]
 
 
 def grant_relay_role(db):
-    db.run("""DO $$ BEGIN CREATE ROLE relay LOGIN; EXCEPTION WHEN duplicate_object THEN END $$;
-              SELECT dag.grant_access('relay', 'admin')""")
+    db.run(
+        """DO $$ BEGIN CREATE ROLE relay LOGIN; EXCEPTION WHEN duplicate_object THEN END $$;
+           SELECT dag.grant_access('relay', 'admin')"""
+    )
 
 
 class Relay:
@@ -151,14 +176,25 @@ class Relay:
         self.folder = tempfile.TemporaryDirectory()
         self.storage = storage or pathlib.Path(self.folder.name, "files")
         self.log_path = pathlib.Path(self.folder.name, "log")
-        self.command = [BUILD / "pg_dag_relay", "--dsn", f"{relay_dsn or dsn} user=relay", "--storage", self.storage, *flags]
+        self.command = [
+            BUILD / "pg_dag_relay",
+            "--dsn",
+            f"{relay_dsn or dsn} user=relay",
+            "--storage",
+            self.storage,
+            *flags,
+        ]
         self.environment = os.environ | (environment or {})
         self.port = 0
         self.start()
 
     def start(self):
         with open(self.log_path, "w") as log:
-            self.process = subprocess.Popen([*self.command, "--listen", f"127.0.0.1:{self.port}"], stderr=log, env=self.environment)
+            self.process = subprocess.Popen(
+                [*self.command, "--listen", f"127.0.0.1:{self.port}"],
+                stderr=log,
+                env=self.environment,
+            )
         wait_until(lambda: "listening on" in self.log() or self.process.poll() is not None)
         assert self.process.poll() is None, self.log()
         self.port = int(re.search(r"listening on \S+:(\d+)", self.log())[1])
@@ -172,16 +208,26 @@ class Relay:
         return self.log_path.read_text()
 
     def metric(self, name):
-        return float(re.search(rf"^\w+_{name} (\S+)", Client(self.port).ok("GET", "/metrics").decode(), re.M)[1])
+        return float(
+            re.search(
+                rf"^\w+_{name} (\S+)", Client(self.port).ok("GET", "/metrics").decode(), re.M
+            )[1]
+        )
 
     def files(self):
-        return sorted(str(path.relative_to(self.storage)) for path in self.storage.glob("items/**/*") if path.is_file())
+        return sorted(
+            str(path.relative_to(self.storage))
+            for path in self.storage.glob("items/**/*")
+            if path.is_file()
+        )
 
     def user(self, name, role="editor"):
         """A client for a new user with a workstation."""
         self.db.call("create_user", name, role)
         client = Client(self.port, self.db.call("create_token", name))
-        client.workstation = client.ok("POST", "/api/workstations", {"name": f"{name}-desk", "fingerprint": name})["id"]
+        client.workstation = client.ok(
+            "POST", "/api/workstations", {"name": f"{name}-desk", "fingerprint": name}
+        )["id"]
         return client
 
     def __enter__(self):

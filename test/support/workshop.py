@@ -15,7 +15,8 @@ class Person:
         if workstation is None:
             db.call("create_user", name, role)
             self.workstation = self.register_workstation(
-                {"name": f"{name}-desk", "fingerprint": name})["id"]
+                {"name": f"{name}-desk", "fingerprint": name}
+            )["id"]
 
     def __getattr__(self, function):
         return lambda *arguments: self.db.call(function, self.name, *arguments)
@@ -24,8 +25,15 @@ class Person:
         return Person(db, self.name, workstation=self.workstation)
 
     def edit(self, object_id, level="sketch", item="P", **more):
-        return self.acquire_session(item, {"workstation_id": self.workstation,
-                                           "context_level": level, "object_id": object_id, **more})
+        return self.acquire_session(
+            item,
+            {
+                "workstation_id": self.workstation,
+                "context_level": level,
+                "object_id": object_id,
+                **more,
+            },
+        )
 
     def push(self, context="manual", file_hash="aa", item="P", **more):
         return self.push_checkpoint(item, {"context": context, "file_hash": file_hash, **more})
@@ -34,13 +42,22 @@ class Person:
         return self.db.call("commit_revision", item, self.name, file_hash, status)
 
     def subscribe(self, policy="latest", target="P", kind="item", **more):
-        return self.create_subscription({"workstation_id": self.workstation, "type": kind,
-                                         "target": target, "revision_policy": policy, **more})["id"]
+        return self.create_subscription(
+            {
+                "workstation_id": self.workstation,
+                "type": kind,
+                "target": target,
+                "revision_policy": policy,
+                **more,
+            }
+        )["id"]
 
     def wanted(self):
         """The hash of each file that the workstation should have."""
-        return {target["part_number"]: target["file_hash"]
-                for target in self.resolve_subscriptions(self.workstation)["items"]}
+        return {
+            target["part_number"]: target["file_hash"]
+            for target in self.resolve_subscriptions(self.workstation)["items"]
+        }
 
 
 class Events:
@@ -55,8 +72,11 @@ class Events:
         page = self.db.call("read_events", self.cursor, 100000, *self.audience)
         assert not page["resync"]
         self.cursor = page["cursor"]
-        return [(event["type"], event["payload"]) for event in page["events"]
-                if event["type"].startswith(prefix)]
+        return [
+            (event["type"], event["payload"])
+            for event in page["events"]
+            if event["type"].startswith(prefix)
+        ]
 
     def types(self, prefix=""):
         return [kind for kind, _ in self.take(prefix)]

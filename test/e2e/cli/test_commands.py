@@ -5,6 +5,7 @@ import os
 import pty
 import shutil
 import signal
+import socket
 import subprocess
 
 import pytest
@@ -36,9 +37,10 @@ def test_one_subscribes_another_edits_and_the_first_gets_the_same_bytes(
     alice, bob, edited, tmp_path
 ):
     bob("subscribe", "bracket")
-    with bob.running("sync", tmp_path / "bob", "--follow") as following, alice.running(
-        "edit", "bracket", "SlotOutline"
-    ) as editing:
+    with (
+        bob.running("sync", tmp_path / "bob", "--follow") as following,
+        alice.running("edit", "bracket", "SlotOutline") as editing,
+    ):
         session = json.loads(editing.stdout.readline())["session_id"]
         assert "alice  SlotOutline" in bob("who", "bracket").stdout
         assert (
@@ -82,9 +84,9 @@ def test_looking_at_a_graph(alice, edited):
 
 def test_exit_codes_and_retries(relay, alice):
     assert "--create" in alice("push", BRACKET, "--item", "new", code=3).stderr
-    alice("cone", "bracket", code=2), alice("cone", "absent", "x", code=3), alice(
-        "push", "absent.FCStd", code=1
-    )
+    alice("cone", "bracket", code=2)
+    alice("cone", "absent", "x", code=3)
+    alice("push", "absent.FCStd", code=1)
     Dagctl(relay.user("vera", "viewer"))("push", BRACKET, code=5)
     assert (
         Dagctl(Client(free_port(), "t"))("who", "P", "--retries", "2", code=6).stderr.count(
@@ -144,10 +146,8 @@ def test_sync_never_overwrites_a_local_change_or_leaves_its_folder(
     folder = tmp_path / "deep/bob"
     bob("subscribe", "bracket", "--policy", "latest_released")
     alice("commit", "bracket", BRACKET, "--status", "released")
-    assert (bob("sync", folder).stdout, bob("sync", folder).stdout) == (
-        "bracket.FCStd: fetched\n",
-        "",
-    )
+    assert bob("sync", folder).stdout == "bracket.FCStd: fetched\n"
+    assert bob("sync", folder).stdout == ""
     (folder / "bracket.FCStd").write_text("mine")
     alice("commit", "bracket", edited, "--status", "released")
     assert "has local changes" in bob("sync", folder, code=4).stderr
@@ -168,7 +168,8 @@ def test_sync_never_overwrites_a_local_change_or_leaves_its_folder(
             "POST", f"/api/items/{item}/revisions", **form({"file_name": name}, item.encode())
         )
     (relay.storage / "items/D/rev1").write_text("X")
-    bob("subscribe", "odd", "--type", "category"), bob("subscribe", "bracket", "--remove")
+    bob("subscribe", "odd", "--type", "category")
+    bob("subscribe", "bracket", "--remove")
     assert "does not have the hash" in bob("sync", folder, "--prune", code=1).stderr
     assert sorted(
         path.read_text()
@@ -204,11 +205,9 @@ def test_work_runs_in_parallel_renews_and_cuts_off(alice, pipeline):
     lines = alice(
         "work", "p", "-j", "2", "--lease", "3", "--", "sh", "-c", script
     ).stdout.splitlines()
-    assert (lines[0], sorted(lines[1:3]), lines[3:]) == (
-        "a; $(b): clean",
-        ["l: clean", "r: clean"],
-        ["end: clean"],
-    )
+    assert lines[0] == "a; $(b): clean"
+    assert sorted(lines[1:3]) == ["l: clean", "r: clean"]
+    assert lines[3:] == ["end: clean"]
     assert pipeline(2) == 4
     assert alice("work", "p", "--", "sh", "-c", script).stdout == "a; $(b): clean\n"
 
@@ -248,7 +247,8 @@ def test_a_part_that_leaves_a_document_leaves_its_bom(db, alice, tmp_path):
 
     linking = edited_bracket(tmp_path / "bracket.FCStd", b"Sizes.thickness", b"bolts#Sizes.x")
     bolts = shutil.copy(BRACKET, tmp_path / "bolts.FCStd")
-    db.call("create_item", "glue"), db.call("add_bom_line", "bracket", "glue")
+    db.call("create_item", "glue")
+    db.call("add_bom_line", "bracket", "glue")
     alice("push", linking, "--create")
     assert bom() == ["bolts", "glue"]
     alice("push", BRACKET)
@@ -258,3 +258,32 @@ def test_a_part_that_leaves_a_document_leaves_its_bom(db, alice, tmp_path):
     bolts.unlink()
     assert "is missing" in alice("push", linking).stderr
     assert bom() == ["bolts", "glue"]
+
+
+def test_pushing_a_pipeline_notices_changed_sources_and_only_the_named_params(alice, tmp_path):
+    def dirty_after(name, text, *flags):
+        (tmp_path / name).write_text(text)
+        alice("push", tmp_path / "dvc.yaml", "--graph", "p", *flags)
+        dirty = [node["key"] for node in alice.json("dirty", "p")["nodes"]]
+        alice("work", "p", "--", "true")
+        return dirty
+
+    (tmp_path / "data").mkdir()
+    (tmp_path / "train.py").write_text("1")
+    (tmp_path / "rates.yaml").write_text("{rate: 1, other: 1}")
+    stages = """stages:
+      prepare: {deps: [data, absent], outs: [x]}
+      train: {deps: [x, train.py], params: [{rates.yaml: [rate]}]}"""
+    assert dirty_after("dvc.yaml", stages) == []
+    assert dirty_after("train.py", "2") == ["train"]
+    assert dirty_after("data/new.csv", "") == ["prepare", "train"]
+    assert dirty_after("rates.yaml", "{rate: 1, other: 2}") == []
+    assert dirty_after("rates.yaml", "{rate: 2, other: 2}") == ["train"]
+    assert dirty_after("train.py", "3", "--no-hashes") == []
+
+
+def test_a_silent_relay_is_given_up():
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        dagctl = Dagctl(Client(silent.getsockname()[1], "t"))
+        done = dagctl("who", "P", "--timeout", "1", "--retries", "0", code=6)
+    assert "has been silent for 1 s" in done.stderr

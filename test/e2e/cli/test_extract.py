@@ -167,10 +167,8 @@ def test_yaml_and_json_as_people_save_them(tmp_path, encoding, newline):
         "fit@model1-0.01": ["fetch@07", "fetch@2020"],
         "plot@first": ["fit@model0-0.01"],
     }
-    assert (payload["nodes"][0]["metadata"]["cmd"], payload["nodes"][-1]["metadata"]["deps"]) == (
-        "get ${HOME} 2020",
-        ["résultats/a.json"],
-    )
+    assert payload["nodes"][0]["metadata"]["cmd"] == "get ${HOME} 2020"
+    assert payload["nodes"][-1]["metadata"]["deps"] == ["résultats/a.json"]
     assert extract(tmp_path / "p.JSON") == {"nodes": [{"key": "ねじ"}]}
 
 

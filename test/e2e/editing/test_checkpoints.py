@@ -15,13 +15,22 @@ def test_a_push_stores_the_checkpoint_and_releases_the_session_at_once(alice):
     result = alice.push("body_close", "AB", session_id=held, file_size=3)
     assert result["session_released"] and alice.list_sessions("P")["sessions"] == []
     latest = alice.latest_checkpoint("P")
-    assert (latest["id"], latest["file_hash"], latest["user"]) == (result["checkpoint_id"], "ab", "alice")
+    assert latest["id"] == result["checkpoint_id"]
+    assert latest["file_hash"] == "ab"
+    assert latest["user"] == "alice"
 
 
-@pytest.mark.parametrize("context, level, is_released", [
-    ("sketch_close", "sketch", True), ("sketch_close", "partdesign", False),
-    ("assembly_close", "assembly", True), ("body_close", "sketch", False),
-    ("manual", "assembly", True), ("autosave", "sketch", False)])
+@pytest.mark.parametrize(
+    "context, level, is_released",
+    [
+        ("sketch_close", "sketch", True),
+        ("sketch_close", "partdesign", False),
+        ("assembly_close", "assembly", True),
+        ("body_close", "sketch", False),
+        ("manual", "assembly", True),
+        ("autosave", "sketch", False),
+    ],
+)
 def test_which_contexts_release_the_named_session(alice, context, level, is_released):
     held = alice.edit("Pad", level)["session_id"]
     assert alice.push(context, session_id=held)["session_released"] == is_released
@@ -56,7 +65,8 @@ def test_sketch_close_and_autosave_are_stored_without_events(db, alice, bob, con
 
 @pytest.mark.parametrize("context", ["body_close", "assembly_close", "manual"])
 def test_other_contexts_go_to_latest_subscribers(db, alice, bob, root, context):
-    bob.subscribe("latest"), root.subscribe("latest_released")
+    bob.subscribe("latest")
+    root.subscribe("latest_released")
     for_bob, for_root = Events(db, bob.workstation), Events(db, root.workstation)
     assert alice.push(context)["subscribers_notified"] == 1
     assert (for_bob.types(), for_root.types()) == (["subscription.checkpoint"], [])
@@ -64,7 +74,9 @@ def test_other_contexts_go_to_latest_subscribers(db, alice, bob, root, context):
 
 def test_the_cap_is_for_each_user_and_spares_the_newest_published(db, alice, bob):
     db.call("configure", "checkpoint_max_per_item", "3")
-    bob.push("manual", "b0"), alice.push("manual", "a0"), alice.push("manual", "a1")
+    bob.push("manual", "b0")
+    alice.push("manual", "a0")
+    alice.push("manual", "a1")
     for number in range(2, 6):
         alice.push("autosave", f"a{number}")
     assert kept(alice) == ["a5", "a4", "a1", "b0"]
@@ -85,7 +97,8 @@ def test_the_sweeper_removes_expired_checkpoints_and_queues_their_files(db, alic
 
 
 def test_a_formal_commit_deletes_the_users_checkpoints(alice, bob):
-    alice.push("manual", "a1"), bob.push("manual", "b1")
+    alice.push("manual", "a1")
+    bob.push("manual", "b1")
     assert alice.commit("c1") == 1
     assert kept(alice) == ["b1"]
     bob.delete_checkpoint("P", bob.latest_checkpoint("P")["id"])
@@ -100,8 +113,11 @@ def test_a_force_released_session_preserves_its_checkpoints(db, alice, bob, root
     assert root.force_release_session("P", held, {"reason": "r"})["pinned_checkpoint_id"] == newest
 
     late = alice.push("manual", "a2", session_id=held, dag=payload_of(["ab"]))
-    assert (late["published"], late["dag_synced"], late["subscribers_notified"]) == (False, False, 0)
-    alice.push("autosave", "a3"), alice.push("autosave", "a4")
+    assert late["published"] is False
+    assert late["dag_synced"] is False
+    assert late["subscribers_notified"] == 0
+    alice.push("autosave", "a3")
+    alice.push("autosave", "a4")
     assert (kept(alice), bob.wanted()) == (["a4", "a2", "a1"], {})
 
 

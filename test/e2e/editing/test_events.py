@@ -20,7 +20,9 @@ def test_edit_events_go_to_the_viewers_of_the_item(db, alice):
     of_p, of_q = Events(db, items=["P"]), Events(db, items=["Q"])
     alice.edit("Pad")
     [(kind, payload)] = of_p.take()
-    assert (kind, payload["part_number"], payload["interference"]) == ("edit.session_acquired", "P", "none")
+    assert kind == "edit.session_acquired"
+    assert payload["part_number"] == "P"
+    assert payload["interference"] == "none"
     assert of_q.take() == []
 
 
@@ -31,8 +33,13 @@ def test_subscription_events_are_filtered_by_workstation(db, alice, bob):
     assert (for_alice.types(), for_bob.types()) == ([], ["subscription.revision"])
 
 
-@pytest.mark.parametrize("window, types", [
-    ("600000", ["subscription.revision", "subscription.sync_required"]), ("0", ["subscription.revision"] * 5)])
+@pytest.mark.parametrize(
+    "window, types",
+    [
+        ("600000", ["subscription.revision", "subscription.sync_required"]),
+        ("0", ["subscription.revision"] * 5),
+    ],
+)
 def test_debounce_collapses_bulk_events(db, alice, window, types):
     db.call("configure", "event_debounce_ms", window)
     alice.subscribe()
@@ -43,35 +50,50 @@ def test_debounce_collapses_bulk_events(db, alice, window, types):
 
 def test_one_transaction_gives_one_update_a_graph_and_each_result(db, alice):
     events = Events(db)
-    db.run("""BEGIN;
-              SAVEPOINT s; SELECT dag.load_edges('undone', 'VALUES (1, 2)'); ROLLBACK TO s;
-              SAVEPOINT s; SELECT dag.mark_dirty('item:P@1', 'Pad'); ROLLBACK TO s;
-              SELECT dag.mark_dirty('item:P@1', 'Pad');
-              SELECT dag.complete('item:P@1', key, token, 'new') FROM dag.claim('item:P@1', 'w');
-              SELECT dag.fail('item:P@1', key, token, E'"no"\\nway') FROM dag.claim('item:P@1', 'w');
-              COMMIT""")
-    assert [(kind, event["part_number"], event["dirty_count"], event.get("key"), event.get("message"))
-            for kind, event in events.take()] == [
-        ("dag.updated", "P", 1, None, None), ("dag.validated", "P", 1, "Pad", None),
-        ("dag.validated", "P", 1, "Fillet", '"no"\nway')]
+    db.run(
+        """BEGIN;
+           SAVEPOINT s; SELECT dag.load_edges('undone', 'VALUES (1, 2)'); ROLLBACK TO s;
+           SAVEPOINT s; SELECT dag.mark_dirty('item:P@1', 'Pad'); ROLLBACK TO s;
+           SELECT dag.mark_dirty('item:P@1', 'Pad');
+           SELECT dag.complete('item:P@1', key, token, 'new') FROM dag.claim('item:P@1', 'w');
+           SELECT dag.fail('item:P@1', key, token, E'"no"\\nway')
+           FROM dag.claim('item:P@1', 'w');
+           COMMIT"""
+    )
+    assert [
+        (kind, event["part_number"], event["dirty_count"], event.get("key"), event.get("message"))
+        for kind, event in events.take()
+    ] == [
+        ("dag.updated", "P", 1, None, None),
+        ("dag.validated", "P", 1, "Pad", None),
+        ("dag.validated", "P", 1, "Fillet", '"no"\nway'),
+    ]
 
 
 def test_dirtying_a_hundred_thousand_long_keys_sends_one_event(db):
-    db.call("load_edges", "g", "SELECT 'root', repeat('ねじ', 30) || i FROM generate_series(1, 99999) AS i")
+    db.call(
+        "load_edges",
+        "g",
+        "SELECT 'root', repeat('ねじ', 30) || i FROM generate_series(1, 99999) AS i",
+    )
     events = Events(db)
     assert db.call("mark_dirty", "g", "root") == 100_000
-    assert [(kind, event["dirty_count"]) for kind, event in events.take()] == [("dag.updated", 100_000)]
+    assert [(kind, event["dirty_count"]) for kind, event in events.take()] == [
+        ("dag.updated", 100_000)
+    ]
 
 
 @pytest.mark.parametrize("outcome, expected", [("commits", ["early", "late"]), ("fails", ["late"])])
 def test_an_event_that_commits_after_a_later_one_is_not_lost(db, connect, outcome, expected):
     """A trigger holds the first transaction between taking its position and committing."""
-    db.run(f"""
+    db.run(
+        f"""
         CREATE FUNCTION hold() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN
             PERFORM pg_advisory_xact_lock(1); ASSERT {outcome == "commits"}; RETURN NULL; END $$;
         CREATE TRIGGER hold AFTER INSERT ON dag_private.event FOR EACH ROW
             WHEN (NEW.graph = 'early') EXECUTE FUNCTION hold();
-        SELECT pg_advisory_lock(1)""")
+        SELECT pg_advisory_lock(1)"""
+    )
     events = Events(db)
     with concurrent.futures.ThreadPoolExecutor() as pool:
         early = pool.submit(write, connect(), "early")
@@ -91,7 +113,8 @@ def test_an_open_transaction_or_a_rollback_does_not_stall_the_reader(db, connect
         write(session, graph)
     write(db, "quick")
     assert graphs(events) == ["quick"]
-    undone.run("ROLLBACK"), slow.run("COMMIT")
+    undone.run("ROLLBACK")
+    slow.run("COMMIT")
     assert graphs(events) == ["slow"]
 
 
@@ -108,7 +131,8 @@ def test_concurrent_writers_lose_no_event(db, connect):
         while not all(writer.done() for writer in writers):
             seen += events.take()
     assert sorted((event["graph"], event["version"]) for _, event in seen + events.take()) == [
-        (graph, version) for graph in "abcd" for version in range(1, 201)]
+        (graph, version) for graph in "abcd" for version in range(1, 201)
+    ]
 
 
 def test_listen_wakes_a_client_unless_notify_is_off(db, connect):

@@ -12,14 +12,19 @@ from support.workshop import PART, Events, Person
 
 
 def holders(person, item="P"):
-    return [(session["user"], session["object_id"])
-            for session in person.list_sessions(item)["sessions"]]
+    return [
+        (session["user"], session["object_id"])
+        for session in person.list_sessions(item)["sessions"]
+    ]
 
 
 def age_sessions(db, minutes):
-    db.run("""UPDATE dag_private.session SET acquired_at = acquired_at - %s * interval '1 min';
-              UPDATE dag_private.workstation SET last_seen = last_seen - %s * interval '1 min'""",
-           minutes, minutes)
+    db.run(
+        """UPDATE dag_private.session SET acquired_at = acquired_at - %s * interval '1 min';
+           UPDATE dag_private.workstation SET last_seen = last_seen - %s * interval '1 min'""",
+        minutes,
+        minutes,
+    )
 
 
 def test_no_interference_without_conflicts(alice):
@@ -36,11 +41,18 @@ def test_soft_interference_has_details_when_cones_overlap(alice, bob):
     held = alice.edit("Sketch1")
     result = bob.edit("Sketch2")
     assert result["interference"] == "soft"
-    assert result["conflicts"] == [{
-        "session_id": held["session_id"], "part_number": "P", "user": "alice",
-        "context_level": "sketch", "object_id": "Sketch1", "shared_nodes": ["Pad", "Fillet"],
-        "shared_count": 2,
-        "message": "alice is editing Sketch1, which shares downstream features with Sketch2"}]
+    assert result["conflicts"] == [
+        {
+            "session_id": held["session_id"],
+            "part_number": "P",
+            "user": "alice",
+            "context_level": "sketch",
+            "object_id": "Sketch1",
+            "shared_nodes": ["Pad", "Fillet"],
+            "shared_count": 2,
+            "message": "alice is editing Sketch1, which shares downstream features with Sketch2",
+        }
+    ]
 
 
 def test_soft_interference_unites_the_clients_cone_with_the_servers(db, alice, bob):
@@ -71,7 +83,9 @@ def test_hard_interference_with_oneself_gives_the_session_id(alice):
 
 
 @pytest.mark.parametrize("first, second", [(None, None), (None, "Alone"), ("Alone", None)])
-def test_the_whole_item_is_hard_against_its_level_and_soft_against_others(alice, bob, first, second):
+def test_the_whole_item_is_hard_against_its_level_and_soft_against_others(
+    alice, bob, first, second
+):
     alice.edit(first)
     with refused("DG002"):
         bob.edit(second)
@@ -88,8 +102,12 @@ def test_without_a_graph_only_levels_are_compared(db, alice, bob):
 
 def test_overlap_through_a_cross_item_edge_is_soft(db, alice, bob):
     db.call("create_item", "Asm")
-    db.call("sync_item", "Asm", payload_of([], ["Mate"]) | {
-        "cross_edges": [{"source_item": "P", "source": "Fillet", "target": "Mate"}]})
+    db.call(
+        "sync_item",
+        "Asm",
+        payload_of([], ["Mate"])
+        | {"cross_edges": [{"source_item": "P", "source": "Fillet", "target": "Mate"}]},
+    )
     alice.edit("Mate", "assembly", item="Asm")
     watching = Events(db, items=["Asm"])
     [conflict] = bob.edit("Sketch1")["conflicts"]
@@ -102,7 +120,9 @@ def test_release_removes_the_session_and_broadcasts(db, alice):
     events = Events(db, items=["P"])
     alice.release_session("P", held)
     [(kind, payload)] = events.take()
-    assert (kind, payload["user"], payload["object_id"]) == ("edit.session_released", "alice", "Sketch1")
+    assert kind == "edit.session_released"
+    assert payload["user"] == "alice"
+    assert payload["object_id"] == "Sketch1"
     assert holders(alice) == []
     with refused("42704"):
         alice.release_session("P", held)
@@ -127,7 +147,8 @@ def test_a_sync_that_creates_or_clears_an_overlap_tells_both_sides(db, alice, bo
     for payload, kind in ((joined, "detected"), (PART, "resolved")):
         db.call("sync_item", "P", payload | {"revision": revision})
         assert sorted((told, event["session_id"]) for told, event in events.take("edit.")) == [
-            (f"edit.interference_{kind}", session) for session in both]
+            (f"edit.interference_{kind}", session) for session in both
+        ]
 
 
 def test_the_sweeper_releases_stale_sessions_and_a_heartbeat_prevents_it(db, alice, bob):
@@ -139,7 +160,9 @@ def test_the_sweeper_releases_stale_sessions_and_a_heartbeat_prevents_it(db, ali
     age_sessions(db, 1.5)
     events = Events(db)
     assert db.call("sweep")["sessions"] == 1
-    assert [(event["user"], event["reason"]) for _, event in events.take()] == [("alice", "timeout")]
+    assert [(event["user"], event["reason"]) for _, event in events.take()] == [
+        ("alice", "timeout")
+    ]
     assert holders(bob) == [("bob", "Alone")]
 
 
@@ -161,7 +184,9 @@ def test_an_outage_expires_no_session(db, alice):
 
 def test_list_returns_all_active_sessions_of_the_item(db, alice, bob):
     db.call("create_item", "Q")
-    alice.edit("Sketch1"), bob.edit("Sketch2"), bob.edit("Elsewhere", item="Q")
+    alice.edit("Sketch1")
+    bob.edit("Sketch2")
+    bob.edit("Elsewhere", item="Q")
     assert holders(Person(db, "vera", "viewer")) == [("alice", "Sketch1"), ("bob", "Sketch2")]
 
 
@@ -170,8 +195,10 @@ def test_a_handoff_request_reaches_the_holder_who_answers(db, alice, bob):
     events = Events(db, items=["P"])
     bob.request_handoff("P", held, {"message": "may I?"})
     [(kind, asked)] = events.take()
-    assert (kind, asked["session_id"], asked["requester"], asked["message"]) == (
-        "edit.handoff_requested", held, "bob", "may I?")
+    assert kind == "edit.handoff_requested"
+    assert asked["session_id"] == held
+    assert asked["requester"] == "bob"
+    assert asked["message"] == "may I?"
     with refused("42501"):
         bob.answer_handoff("P", held, {"answer": "release"})
     for answer in ({"answer": "message", "message": "why?"}, {"answer": "defer"}):
@@ -192,7 +219,9 @@ def test_force_release_needs_an_admin_and_a_reason_and_is_audited(db, alice, bob
     root.force_release_session("P", held, {"reason": "on leave"})
     assert events.types() == ["edit.force_released", "edit.session_released"]
     db.call("delete_user", "alice")
-    assert db.rows("SELECT admin, holder, reason FROM dag.audit_trail") == [("root", "alice", "on leave")]
+    assert db.rows("SELECT admin, holder, reason FROM dag.audit_trail") == [
+        ("root", "alice", "on leave")
+    ]
     assert db.error("DELETE FROM dag.audit_trail").sqlstate == "42501"
 
 
@@ -200,27 +229,41 @@ def test_a_viewer_cannot_edit_and_nobody_acts_for_another(db, alice, root):
     vera = Person(db, "vera", "viewer")
     held = alice.edit("Sketch1")["session_id"]
     pushed = alice.push()["checkpoint_id"]
-    for attempt in (lambda: vera.edit("Alone"), vera.push, lambda: vera.commit("ab"),
-                    lambda: root.release_session("P", held), lambda: root.push(session_id=held),
-                    lambda: root.delete_checkpoint("P", pushed),
-                    lambda: root.heartbeat(alice.workstation),
-                    lambda: root.edit("Alone", workstation_id=alice.workstation)):
+    for attempt in (
+        lambda: vera.edit("Alone"),
+        vera.push,
+        lambda: vera.commit("ab"),
+        lambda: root.release_session("P", held),
+        lambda: root.push(session_id=held),
+        lambda: root.delete_checkpoint("P", pushed),
+        lambda: root.heartbeat(alice.workstation),
+        lambda: root.edit("Alone", workstation_id=alice.workstation),
+    ):
         with refused("42501"):
             attempt()
 
 
-@pytest.mark.parametrize("more, sqlstate, place", [
-    ({"context_level": "body"}, "22023", "context_level"), ({"object_id": 7}, "22023", "object_id"),
-    ({"dependency_cone": ["a", None]}, "22023", r"dependency_cone\[1\]"),
-    ({"workstation_id": "ws_abc"}, "42704", "ws_abc"), ({"object_id": "x" * 2001}, "54000", "object_id")])
+@pytest.mark.parametrize(
+    "more, sqlstate, place",
+    [
+        ({"context_level": "body"}, "22023", "context_level"),
+        ({"object_id": 7}, "22023", "object_id"),
+        ({"dependency_cone": ["a", None]}, "22023", r"dependency_cone\[1\]"),
+        ({"workstation_id": "ws_abc"}, "42704", "ws_abc"),
+        ({"object_id": "x" * 2001}, "54000", "object_id"),
+    ],
+)
 def test_a_bad_request_names_its_place(alice, more, sqlstate, place):
     with refused(sqlstate, place):
-        alice.acquire_session("P", {"workstation_id": alice.workstation, "context_level": "sketch"} | more)
+        alice.acquire_session(
+            "P", {"workstation_id": alice.workstation, "context_level": "sketch"} | more
+        )
 
 
 @pytest.mark.parametrize("call", [("delete_user", "alice"), ("delete_item", "P")])
 def test_deleting_a_user_or_an_item_ends_its_sessions(db, alice, call):
-    alice.edit("Sketch1"), alice.push()
+    alice.edit("Sketch1")
+    alice.push()
     events = Events(db)
     db.call(*call)
     assert [event["user"] for _, event in events.take("edit.")] == ["alice"]
@@ -257,7 +300,12 @@ def test_of_two_racing_for_overlapping_objects_one_is_told_soft(alice, connect, 
 
 def test_when_disabled_the_module_says_so_and_graphs_still_work(db, alice):
     db.call("configure", "enabled", "false")
-    for attempt in (lambda: alice.edit("Pad"), alice.push, alice.subscribe, alice.list_workstations):
+    for attempt in (
+        lambda: alice.edit("Pad"),
+        alice.push,
+        alice.subscribe,
+        alice.list_workstations,
+    ):
         with refused("55000", "disabled"):
             attempt()
     assert db.call("mark_dirty", db.call("item_graph", "P"), "Pad") == 2

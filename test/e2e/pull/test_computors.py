@@ -7,8 +7,10 @@ import pytest
 from support.database import refused
 from support.workshop import wait_until
 
-REPLACE = ("CREATE OR REPLACE FUNCTION {}(inputs jsonb, old jsonb, bindings jsonb) RETURNS jsonb"
-           " LANGUAGE sql {}")
+REPLACE = (
+    "CREATE OR REPLACE FUNCTION {}(inputs jsonb, old jsonb, bindings jsonb) RETURNS jsonb"
+    " LANGUAGE sql {}"
+)
 
 
 def race(g, connect, first, second):
@@ -17,8 +19,9 @@ def race(g, connect, first, second):
     early.run("BEGIN;" + first)
     with concurrent.futures.ThreadPoolExecutor() as pool:
         waiting = pool.submit(late.run, second)
-        wait_until(lambda: waiting.done()
-                   or g.db.value("SELECT count(*) FROM pg_locks WHERE NOT granted"))
+        wait_until(
+            lambda: waiting.done() or g.db.value("SELECT count(*) FROM pg_locks WHERE NOT granted")
+        )
         early.run("COMMIT")
         waiting.result()
 
@@ -27,8 +30,12 @@ def test_a_stable_computor_sees_the_change_that_its_pull_waited_for(g, connect):
     g.db.run("CREATE TABLE outside AS SELECT 1 AS rate")
     g.db.run(REPLACE.format("rate", "STABLE RETURN to_jsonb((TABLE outside))"))
     g.redefine(("rate", [], "rate"))
-    race(g, connect, "UPDATE outside SET rate = 5; SELECT dag.invalidate('g', 'rate')",
-         "SELECT dag.pull('g', 'rate')")
+    race(
+        g,
+        connect,
+        "UPDATE outside SET rate = 5; SELECT dag.invalidate('g', 'rate')",
+        "SELECT dag.pull('g', 'rate')",
+    )
     assert g.pull("rate")[0] == 5
 
 
@@ -36,14 +43,21 @@ def test_a_stable_computor_sees_the_change_that_its_pull_waited_for(g, connect):
 def test_a_computor_replaced_while_its_rule_is_defined_leaves_nothing_stale(g, connect, order):
     g.computor("b", "1")
     rules = json.dumps([{"output": "b", "computor": "b"}])
-    race(g, connect, *[f"SELECT dag.define_rules('g', '{rules}'); SELECT dag.pull('g', 'b')",
-                       REPLACE.format("b", "RETURN '2'::jsonb")][::order])
+    race(
+        g,
+        connect,
+        *[
+            f"SELECT dag.define_rules('g', '{rules}'); SELECT dag.pull('g', 'b')",
+            REPLACE.format("b", "RETURN '2'::jsonb"),
+        ][::order],
+    )
     assert g.pull("b")[0] == 2
 
 
 def test_a_computor_replaced_while_no_rule_names_it_is_run_again(g):
     g.define(("b", [], "1"), ("c", ["b"], "a + 1"))
-    g.pull("c"), g.db.call("evict", "g", "b")
+    g.pull("c")
+    g.db.call("evict", "g", "b")
     g.redefine(("b", [], "b"), ("c", ["b"], "b"))
     g.computor("c", "a + 2")
     g.redefine(("b", [], "b"), ("c", ["b"], "c"))
@@ -52,15 +66,20 @@ def test_a_computor_replaced_while_no_rule_names_it_is_run_again(g):
 
 def test_a_replaced_computor_spares_the_dependents_of_evicted_nodes(g):
     g.define(("b", [], "1"), ("c", ["b"], "a + 1"), ("other", [], "1"))
-    g.pull("c"), g.db.call("evict", "g", "b")
+    g.pull("c")
+    g.db.call("evict", "g", "b")
     g.computor("other", "2")
     g.redefine(("b", [], "b"), ("c", ["b"], "c"))
     assert g.pull("c") == (2, ["b"])
 
 
-@pytest.mark.parametrize("swap", [
-    "DROP FUNCTION live.f; ALTER FUNCTION staged.f SET SCHEMA live",
-    "ALTER SCHEMA live RENAME TO retired; ALTER SCHEMA staged RENAME TO live"])
+@pytest.mark.parametrize(
+    "swap",
+    [
+        "DROP FUNCTION live.f; ALTER FUNCTION staged.f SET SCHEMA live",
+        "ALTER SCHEMA live RENAME TO retired; ALTER SCHEMA staged RENAME TO live",
+    ],
+)
 def test_another_function_that_takes_the_computors_name_is_run(g, swap):
     for schema, value in (("live", 1), ("staged", 2)):
         g.db.run(f"CREATE SCHEMA {schema}")
@@ -73,9 +92,11 @@ def test_another_function_that_takes_the_computors_name_is_run(g, swap):
 
 def test_an_editor_can_name_only_a_computor_that_it_may_execute(g):
     g.computor("private", "1")
-    g.db.run("""BEGIN; REVOKE ALL ON FUNCTION private FROM PUBLIC;
-                CREATE ROLE definer;
-                SELECT dag.grant_access('definer', 'editor'); SET ROLE definer""")
+    g.db.run(
+        """BEGIN; REVOKE ALL ON FUNCTION private FROM PUBLIC;
+           CREATE ROLE definer;
+           SELECT dag.grant_access('definer', 'editor'); SET ROLE definer"""
+    )
     with refused("42501", "function private"):
         g.redefine(("b", [], "private"))
     g.db.run("ROLLBACK")
@@ -90,13 +111,17 @@ def test_a_temporary_function_is_no_computor(g):
 def test_a_misspelt_member_of_a_rule_is_refused(g):
     g.computor("b", "1")
     with refused("22023", r'rules\[0\] has the unknown member "input"'):
-        g.db.call("define_rules", "g",
-                  json.dumps([{"output": "b", "input": ["a"], "computor": "b"}]))
+        g.db.call(
+            "define_rules", "g", json.dumps([{"output": "b", "input": ["a"], "computor": "b"}])
+        )
 
 
 def test_computors_that_evict_each_other_do_not_run_for_ever(g):
-    g.define(("l", [], "dag.evict('g', 'r')"), ("r", [], "dag.evict('g', 'l')"),
-             ("top", ["l", "r"], "a + b"))
+    g.define(
+        ("l", [], "dag.evict('g', 'r')"),
+        ("r", [], "dag.evict('g', 'l')"),
+        ("top", ["l", "r"], "a + b"),
+    )
     g.db.run("SET statement_timeout = '60s'")
     with refused("55000", 'node "[lr]"'):
         g.pull("top")

@@ -16,14 +16,21 @@ SELECT dag.set('g', 'a', '10'); SELECT dag.pull('g', 'f(2)')"""
 def test_a_restored_graph_keeps_its_freshness_and_follows_its_computors(db):
     db.run(SETUP)
     with scratch_database(extension=False) as dsn, contextlib.closing(Session(dsn)) as copy:
-        subprocess.run(["psql", "-Xq", "-v", "ON_ERROR_STOP=1", dsn], check=True,
-                       stdout=subprocess.DEVNULL,
-                       input=subprocess.check_output(["pg_dump", db.dsn]))
+        subprocess.run(
+            ["psql", "-Xq", "-v", "ON_ERROR_STOP=1", dsn],
+            check=True,
+            stdout=subprocess.DEVNULL,
+            input=subprocess.check_output(["pg_dump", db.dsn]),
+        )
         assert [copy.call("freshness", "g", node) for node in ("f(2)", "f(3)")] == [
-            "up-to-date", "potentially-outdated"]
+            "up-to-date",
+            "potentially-outdated",
+        ]
         assert copy.call("pull", "g", "f(3)") == 30
-        copy.run("CREATE OR REPLACE FUNCTION scale(inputs jsonb, old jsonb, bindings jsonb)"
-                 " RETURNS jsonb LANGUAGE sql RETURN inputs -> 0")
+        copy.run(
+            "CREATE OR REPLACE FUNCTION scale(inputs jsonb, old jsonb, bindings jsonb)"
+            " RETURNS jsonb LANGUAGE sql RETURN inputs -> 0"
+        )
         assert copy.call("pull", "g", "f(2)") == 10
         assert_sound(copy)
 

@@ -25,14 +25,23 @@ class Model:
     def make_rule(self, level):
         choices = [*self.sources, *(f"f{lower}({x})" for lower in range(level) for x in "x01")]
         self.rules[f"f{level}"] = (self.chance.choices(choices, k=3), self.chance.randrange(3))
-        result = f"to_jsonb((a + 2 * b + c + (bindings -> 'x')::int + {self.rules[f'f{level}'][1]}) % 3)"
-        self.g.computor(f"f{level}", f"coalesce(nullif({result}, old), dag.unchanged())" if level % 2 else result)
+        result = (
+            f"to_jsonb((a + 2 * b + c + (bindings -> 'x')::int + {self.rules[f'f{level}'][1]}) % 3)"
+        )
+        self.g.computor(
+            f"f{level}",
+            f"coalesce(nullif({result}, old), dag.unchanged())" if level % 2 else result,
+        )
 
     def define(self):
         self.g.redefine(*((f"{name}(x)", inputs, name) for name, (inputs, _) in self.rules.items()))
 
     def inputs(self, node):
-        return [] if node in self.sources else [name.replace("x", node[3]) for name in self.rules[node[:2]][0]]
+        return (
+            []
+            if node in self.sources
+            else [name.replace("x", node[3]) for name in self.rules[node[:2]][0]]
+        )
 
     def value(self, node):
         if node in self.sources:
@@ -53,14 +62,19 @@ def test_invariants_and_properties(g, seed):
         if roll < 0.35:
             model.set(model.chance.choice(sorted(model.sources)))
         elif roll < 0.4:
-            model.make_rule(int(node[1])), model.define()
+            model.make_rule(int(node[1]))
+            model.define()
         elif roll < 0.5:
             g.db.call(model.chance.choice(["invalidate", "evict"]), "g", node)
         else:
-            before = set(g.db.column("SELECT node_key FROM dag.nodes WHERE validation_state = 'clean'"))
+            before = set(
+                g.db.column("SELECT node_key FROM dag.nodes WHERE validation_state = 'clean'")
+            )
             value, ran = g.pull(node)
             assert value == model.value(node), "equal to a fresh run"
-            assert len(ran) == len(set(ran)) and set(ran) <= model.upstream(node) - before, "minimal"
+            assert (
+                len(ran) == len(set(ran)) and set(ran) <= model.upstream(node) - before
+            ), "minimal"
             assert not model.upstream(node) & set(g.outdated()), "all upstream is up to date"
             assert g.pull(node) == (value, []), "idempotent"
 

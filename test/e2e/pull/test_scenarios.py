@@ -21,12 +21,18 @@ def test_chain(g):
 
 
 def test_diamond_runs_each_computor_once_and_an_equal_value_cuts_off(g):
-    g.define(("m", ["a"], "a / 10"), ("l", ["m"], "a + 1"), ("r", ["m"], "a + 2"), ("d", ["l", "r", "l"], "a * b + c"))
+    g.define(
+        ("m", ["a"], "a / 10"),
+        ("l", ["m"], "a + 1"),
+        ("r", ["m"], "a + 2"),
+        ("d", ["l", "r", "l"], "a * b + c"),
+    )
     g.set("a", 10)
     assert g.pull("d") == (8, ["d", "l", "m", "r"])
     g.set("a", 11)
     assert g.pull("d") == (8, ["m"])
-    g.set("a", 20), g.set("a", 11)
+    g.set("a", 20)
+    g.set("a", 11)
     assert g.pull("d") == (8, [])
 
 
@@ -41,16 +47,21 @@ def test_an_unchanged_side_does_not_hide_a_changed_one(g, inputs):
 
 def test_an_unchanged_input_does_not_hide_a_set_one(g):
     g.define(("c", ["a"], SEVEN_THEN_UNCHANGED), ("d", ["s", "c"], "a + b"))
-    g.set("a", 1), g.set("s", 1)
+    g.set("a", 1)
+    g.set("s", 1)
     assert g.pull("d") == (8, ["c", "d"])
-    g.set("s", 100), g.set("a", 2)
+    g.set("s", 100)
+    g.set("a", 2)
     assert g.pull("d") == (107, ["c", "d"])
     g.set("a", 3)
     assert g.pull("d") == (107, ["c"])
 
 
 def test_a_change_that_was_pulled_halfway_is_not_forgotten(g):
-    g.define(("b", ["a"], "CASE old WHEN inputs -> 0 THEN dag.unchanged() ELSE inputs -> 0 END"), ("c", ["b"], "a + 1"))
+    g.define(
+        ("b", ["a"], "CASE old WHEN inputs -> 0 THEN dag.unchanged() ELSE inputs -> 0 END"),
+        ("c", ["b"], "a + 1"),
+    )
     g.set("a", 1)
     assert g.pull("c") == (2, ["b", "c"])
     g.set("a", 2)
@@ -60,18 +71,30 @@ def test_a_change_that_was_pulled_halfway_is_not_forgotten(g):
 
 
 def test_parameters_shared_variables_and_constants(g):
-    g.define(("events", [], "coalesce(old, '1')"), ("context(e)", ["events"], "a + length(bindings ->> 'e')"),
-             ("photo(p)", ["storage"], "a * (bindings -> 'p')::int"), ("status(e, 'on')", [], None),
-             ("enhanced(e, p)", ["context(e)", "photo(p)", 'status(e, "on")'], "a + b + c"),
-             ("same(x, x)", [], "bindings"))
-    g.set("storage", 10), g.set("status(id1, on)", 100)
-    assert g.pull("enhanced(id1, 5)") == (154, ["context(id1)", "enhanced(id1,5)", "events", "photo(5)"])
+    g.define(
+        ("events", [], "coalesce(old, '1')"),
+        ("context(e)", ["events"], "a + length(bindings ->> 'e')"),
+        ("photo(p)", ["storage"], "a * (bindings -> 'p')::int"),
+        ("status(e, 'on')", [], None),
+        ("enhanced(e, p)", ["context(e)", "photo(p)", 'status(e, "on")'], "a + b + c"),
+        ("same(x, x)", [], "bindings"),
+    )
+    g.set("storage", 10)
+    g.set("status(id1, on)", 100)
+    assert g.pull("enhanced(id1, 5)") == (
+        154,
+        ["context(id1)", "enhanced(id1,5)", "events", "photo(5)"],
+    )
     for spelling in (' enhanced ( "id1" , 005 ) ', "enhanced('\\u0069d1',5)"):
         assert g.pull(spelling) == (154, [])
     g.set("events", 2)
     assert g.outdated() == ["context(id1)", "enhanced(id1,5)"]
     assert [g.pull(f"same({x}, {x})")[0] for x in ("5", "'5'", "ねじ", r'"a,\"b\n\ud83c\udf33"')] == [
-        {"x": 5}, {"x": "5"}, {"x": "ねじ"}, {"x": 'a,"b\n🌳'}]
+        {"x": 5},
+        {"x": "5"},
+        {"x": "ねじ"},
+        {"x": 'a,"b\n🌳'},
+    ]
     for node in ("same(5, '5')", "status(id1, off)"):
         with refused("42704", "no rule matches"):
             g.pull(node)
@@ -79,21 +102,41 @@ def test_parameters_shared_variables_and_constants(g):
             g.set(node, 1)
 
 
-@pytest.mark.parametrize("text, position", [("f(", 3), ("ねじ(a b)", 6), ("f(-1)", 3), ("f('a", 5), ("", 1),
-                                            ("f(a))", 5), (r"f('\u0000')", 4), (r"f('\q')", 4)])
+@pytest.mark.parametrize(
+    "text, position",
+    [
+        ("f(", 3),
+        ("ねじ(a b)", 6),
+        ("f(-1)", 3),
+        ("f('a", 5),
+        ("", 1),
+        ("f(a))", 5),
+        (r"f('\u0000')", 4),
+        (r"f('\q')", 4),
+    ],
+)
 def test_a_syntax_error_gives_its_position(g, text, position):
     g.define()
     with refused("22023", f"at position {position}:"):
         g.pull(text)
 
 
-@pytest.mark.parametrize("rules, sqlstate, message", [
-    ([("f(x)", ["g(e)"], "one")], "22023", r'f\(x\) lacks the variable "e"'),
-    ([('f(x,"a")', [], "one"), ('f("b",y)', [], "one")], "22023", r'f\("b",y\) overlaps rules\[0\].output f\(x,"a"\)'),
-    ([("f", [], None), ("f()", [], None)], "22023", "overlaps"),
-    ([("f(x)", ["g(x)"], "one"), ("g(1)", ["f(2)"], "one")], "DG001", r"g\(1\) -> f\(x\)"),
-    ([("f", ["g"], None)], "22023", r"rules\[0\].computor is missing"),
-    ([("f", [], "absent")], "22023", '"absent"'), ([("f", [], "jsonb_set")], "22023", '"jsonb_set"')])
+@pytest.mark.parametrize(
+    "rules, sqlstate, message",
+    [
+        ([("f(x)", ["g(e)"], "one")], "22023", r'f\(x\) lacks the variable "e"'),
+        (
+            [('f(x,"a")', [], "one"), ('f("b",y)', [], "one")],
+            "22023",
+            r'f\("b",y\) overlaps rules\[0\].output f\(x,"a"\)',
+        ),
+        ([("f", [], None), ("f()", [], None)], "22023", "overlaps"),
+        ([("f(x)", ["g(x)"], "one"), ("g(1)", ["f(2)"], "one")], "DG001", r"g\(1\) -> f\(x\)"),
+        ([("f", ["g"], None)], "22023", r"rules\[0\].computor is missing"),
+        ([("f", [], "absent")], "22023", '"absent"'),
+        ([("f", [], "jsonb_set")], "22023", '"jsonb_set"'),
+    ],
+)
 def test_define_rules_refuses(g, rules, sqlstate, message):
     g.computor("one", "1")
     g.redefine(("p(x,x)", [], "one"), ('p("a","b")', ["p(1,1)"], "one"))
@@ -103,19 +146,24 @@ def test_define_rules_refuses(g, rules, sqlstate, message):
 
 def test_redefining_outdates_exactly_what_the_rule_computed(g):
     g.define(("f(x)", ["a"], "a + 1"), ("h", ["a"], "a + 2"), ("top", ["f(1)", "h"], "a + b"))
-    g.set("a", 1), g.set("b", 50), g.pull("top"), g.pull("f(2)")
+    g.set("a", 1)
+    g.set("b", 50)
+    g.pull("top")
+    g.pull("f(2)")
     rules = [("h", ["a"], "h"), ("top", ["f(1)", "h"], "top")]
     g.redefine(("f( x )", ["a"], "public.f"), *rules)
     assert g.outdated() == []
     g.redefine(("f(x)", ["b"], "f"), *rules)
     assert (g.outdated(), g.pull("top")) == (["f(1)", "f(2)", "top"], (54, ["f(1)", "top"]))
-    g.pull("f(2)"), g.computor("h", "a + 3")
+    g.pull("f(2)")
+    g.computor("h", "a + 3")
     assert (g.outdated(), g.pull("top")) == (["h", "top"], (55, ["h", "top"]))
 
 
 def test_an_override_holds_until_an_input_changes(g):
     g.define(("b", ["a"], "a + 1"), ("c", ["b"], "a * 2"), ("d", ["c"], "a + 1"))
-    g.set("a", 1), g.set("c", 100)
+    g.set("a", 1)
+    g.set("c", 100)
     assert g.pull("d") == (101, ["b", "d"])
     assert g.db.column("SELECT node FROM dag.pulled_values WHERE is_override") == ["c"]
     g.set("a", 2)
@@ -125,9 +173,14 @@ def test_an_override_holds_until_an_input_changes(g):
 
 def test_invalidate_and_evict(g):
     g.db.run("CREATE TABLE outside AS SELECT 1 AS rate")
-    g.define(("rate", [], "(TABLE outside)"), ("cost(n)", ["rate"], "a * (bindings -> 'n')::int"),
-             ("sum", ["cost(2)", "extra"], "a + b"))
-    g.set("extra", 1), g.pull("sum"), g.pull("cost(3)")
+    g.define(
+        ("rate", [], "(TABLE outside)"),
+        ("cost(n)", ["rate"], "a * (bindings -> 'n')::int"),
+        ("sum", ["cost(2)", "extra"], "a + b"),
+    )
+    g.set("extra", 1)
+    g.pull("sum")
+    g.pull("cost(3)")
     g.db.run("UPDATE outside SET rate = 5")
     assert g.db.call("invalidate", "g", "rate") == 4
     assert g.pull("sum") == (11, ["cost(2)", "rate", "sum"])
@@ -137,11 +190,21 @@ def test_invalidate_and_evict(g):
     assert g.db.column("SELECT node FROM dag.pulled_values") == ["extra"]
 
 
-@pytest.mark.parametrize("result, sqlstate, message", [
-    ("NULL::int", "22004", 'node "bad" returned SQL NULL'), ("dag.unchanged()", "55000", '"bad" .* no old value'),
-    ("dag.pull('g', 'top')", "DG001", 'node "bad" pulls'), ("a / 0", "22012", 'computor of node "bad"'),
-    ("dag.set('g', 'a', '9')::text", "55000", '"bad" changed'),
-    ("pg_cancel_backend(pg_backend_pid())::text || pg_sleep(60)", "57014", 'computor of node "bad"')])
+@pytest.mark.parametrize(
+    "result, sqlstate, message",
+    [
+        ("NULL::int", "22004", 'node "bad" returned SQL NULL'),
+        ("dag.unchanged()", "55000", '"bad" .* no old value'),
+        ("dag.pull('g', 'top')", "DG001", 'node "bad" pulls'),
+        ("a / 0", "22012", 'computor of node "bad"'),
+        ("dag.set('g', 'a', '9')::text", "55000", '"bad" changed'),
+        (
+            "pg_cancel_backend(pg_backend_pid())::text || pg_sleep(60)",
+            "57014",
+            'computor of node "bad"',
+        ),
+    ],
+)
 def test_a_computors_error_names_the_node_and_leaves_no_wrong_state(g, result, sqlstate, message):
     g.define(("b", ["a"], "a"), ("bad", ["b"], result), ("top", ["bad"], "a"))
     g.set("a", 1)
@@ -173,8 +236,10 @@ def test_a_long_chain_does_not_recurse(g):
 
 def test_computors_run_as_the_caller_and_a_fresh_pull_only_reads(g):
     g.define(("who(n)", [], "current_user::text"))
-    g.db.run("""BEGIN; CREATE ROLE puller; GRANT ALL ON runs, runs_place_seq TO puller;
-                SELECT dag.grant_access('puller', 'editor'); SET ROLE puller""")
+    g.db.run(
+        """BEGIN; CREATE ROLE puller; GRANT ALL ON runs, runs_place_seq TO puller;
+           SELECT dag.grant_access('puller', 'editor'); SET ROLE puller"""
+    )
     assert g.pull("who(1)") == ("puller", ["who(1)"])
     g.db.run("RESET ROLE; SELECT dag.grant_access('puller', 'viewer'); SET ROLE puller")
     assert g.db.call("pull", "g", "who(1)") == "puller"
@@ -183,14 +248,21 @@ def test_computors_run_as_the_caller_and_a_fresh_pull_only_reads(g):
     g.db.run("ROLLBACK")
     g.pull("who(1)")
     g.db.run("BEGIN READ ONLY")
-    assert g.db.rows("SELECT dag.pull('g', 'who(1)'), pg_current_xact_id_if_assigned()") == [("postgres", None)]
+    assert g.db.rows("SELECT dag.pull('g', 'who(1)'), pg_current_xact_id_if_assigned()") == [
+        ("postgres", None)
+    ]
 
 
-@pytest.mark.parametrize("first, second", [("pull", "set"), ("set", "pull"), ("replace", "pull"), ("pull", "replace")])
+@pytest.mark.parametrize(
+    "first, second", [("pull", "set"), ("set", "pull"), ("replace", "pull"), ("pull", "replace")]
+)
 def test_a_concurrent_change_and_pull_leave_nothing_stale(g, connect, first, second):
-    statements = {"pull": "SELECT dag.pull('g', 'b')", "set": "SELECT dag.set('g', 'a', '5')",
-                  "replace": "CREATE OR REPLACE FUNCTION b(inputs jsonb, old jsonb, bindings jsonb)"
-                             " RETURNS jsonb LANGUAGE sql RETURN '6'::jsonb"}
+    statements = {
+        "pull": "SELECT dag.pull('g', 'b')",
+        "set": "SELECT dag.set('g', 'a', '5')",
+        "replace": "CREATE OR REPLACE FUNCTION b(inputs jsonb, old jsonb, bindings jsonb)"
+        " RETURNS jsonb LANGUAGE sql RETURN '6'::jsonb",
+    }
     g.define(("b", ["a"], "a + 1"))
     g.set("a", 1)
     early, late = connect(), connect()
@@ -204,9 +276,11 @@ def test_a_concurrent_change_and_pull_leave_nothing_stale(g, connect, first, sec
 
 
 def test_inputs_that_share_a_variable_get_one_binding(g):
-    g.define(("status(e)", ["data"], "inputs -> 0 -> 'statuses' -> (bindings ->> 'e')"),
-             ("metadata(e)", ["data"], "inputs -> 0 -> 'metadata' -> (bindings ->> 'e')"),
-             ("event(e)", ["status(e)", "metadata(e)"], "a * b"))
+    g.define(
+        ("status(e)", ["data"], "inputs -> 0 -> 'statuses' -> (bindings ->> 'e')"),
+        ("metadata(e)", ["data"], "inputs -> 0 -> 'metadata' -> (bindings ->> 'e')"),
+        ("event(e)", ["status(e)", "metadata(e)"], "a * b"),
+    )
     g.set("data", {"statuses": {"x": 2, "y": 3}, "metadata": {"x": 5, "y": 7}})
     assert g.pull("event(x)") == (10, ["event(x)", "metadata(x)", "status(x)"])
     assert g.pull("event(y)") == (21, ["event(y)", "metadata(y)", "status(y)"])
@@ -215,12 +289,21 @@ def test_inputs_that_share_a_variable_get_one_binding(g):
     assert g.outdated() == ["event(y)", "metadata(y)", "status(y)"]
 
 
-@pytest.mark.parametrize("call", [
-    "add_cross_edge('other', 'x', 'g', 'b')", "mark_dirty('g', 'a')", "set_hash('g', 'a', 'h')",
-    "remove_node('g', 'a')", "add_edge('g', 'a', 'b', 'more')", "claim('g', 'worker')"])
+@pytest.mark.parametrize(
+    "call",
+    [
+        "add_cross_edge('other', 'x', 'g', 'b')",
+        "mark_dirty('g', 'a')",
+        "set_hash('g', 'a', 'h')",
+        "remove_node('g', 'a')",
+        "add_edge('g', 'a', 'b', 'more')",
+        "claim('g', 'worker')",
+    ],
+)
 def test_only_the_evaluator_changes_a_pull_graph(g, call):
     g.define(("b", ["a"], "a"))
-    g.set("a", 1), g.pull("b")
+    g.set("a", 1)
+    g.pull("b")
     g.db.call("load_edges", "other", "VALUES ('x', 'y')")
     with refused("55000", "maintained by dag.define_rules"):
         g.db.run(f"SELECT dag.{call}")

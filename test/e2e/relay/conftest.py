@@ -7,7 +7,9 @@ from support.workshop import PART
 def alice(relay):
     """An editor; and the item P, with its graph."""
     client = relay.user("alice")
-    client.ok("POST", "/api/items", {"part_number": "P", "category": "brackets", "projects": ["rover"]})
+    client.ok(
+        "POST", "/api/items", {"part_number": "P", "category": "brackets", "projects": ["rover"]}
+    )
     client.ok("PUT", "/api/items/P/dag", PART)
     return client
 

@@ -37,18 +37,26 @@ def test_sigterm_drains_and_the_outage_expires_no_session(relay, db, connect, al
         assert (waiting.result(), relay.process.wait(60)) == ({"dirtied": 2}, 0)
     db.run(AGE_SESSIONS)
     relay.start()
-    assert len(alice.ok("POST", f"/api/workstations/{alice.workstation}/heartbeat")["sessions"]) == 1
+    assert (
+        len(alice.ok("POST", f"/api/workstations/{alice.workstation}/heartbeat")["sessions"]) == 1
+    )
     assert db.call("sweep")["sessions"] == 0
 
 
 def test_it_catches_up_after_postgresql_restarts_and_expires_no_session():
-    with private_cluster("fsync = off") as cluster, scratch_database(cluster.dsn) as dsn, Relay(dsn) as relay:
+    with (
+        private_cluster("fsync = off") as cluster,
+        scratch_database(cluster.dsn) as dsn,
+        Relay(dsn) as relay,
+    ):
         alice = relay.user("alice")
-        alice.ok("POST", "/api/items", {"part_number": "P"}), alice.edit("Pad")
+        alice.ok("POST", "/api/items", {"part_number": "P"})
+        alice.edit("Pad")
         stream = alice.events(graph="g")
         relay.db.run(AGE_SESSIONS)
         cluster.control("stop")
-        assert (Client(relay.port).send("GET", "/healthz").status, write(alice, "a")) == (503, False)
+        assert Client(relay.port).send("GET", "/healthz").status == 503
+        assert write(alice, "a") is False
         cluster.control("start")
         Session(dsn).call("sync", "g", payload_of(["ab"]))
         assert stream.next()[1]["version"] == 1
@@ -56,40 +64,80 @@ def test_it_catches_up_after_postgresql_restarts_and_expires_no_session():
 
 
 def test_one_relay_at_a_time_has_its_turn(db):
-    assert [db.call("api_take_turn", "sweep", every) for every in ("1 h", "1 h", "0")] == [True, False, True]
+    assert [db.call("api_take_turn", "sweep", every) for every in ("1 h", "1 h", "0")] == [
+        True,
+        False,
+        True,
+    ]
 
 
 def test_two_relays_behind_the_documented_nginx_with_tls(dsn, relay, alice, tmp_path):
-    subprocess.run(["openssl", "req", "-x509", "-newkey", "rsa:2048", "-nodes", "-subj", "/CN=localhost",
-                    "-keyout", tmp_path / "pg_dag.key", "-out", tmp_path / "pg_dag.crt"], check=True, capture_output=True)
+    subprocess.run(
+        [
+            "openssl",
+            "req",
+            "-x509",
+            "-newkey",
+            "rsa:2048",
+            "-nodes",
+            "-subj",
+            "/CN=localhost",
+            "-keyout",
+            tmp_path / "pg_dag.key",
+            "-out",
+            tmp_path / "pg_dag.crt",
+        ],
+        check=True,
+        capture_output=True,
+    )
     port, plain_port = free_port(), free_port()
     with Relay(dsn, storage=relay.storage) as second:
         site = (ROOT / "examples/nginx.conf").read_text()
-        for example, own in ((":8080", f":{relay.port}"), (":8081", f":{second.port}"), ("443", f"127.0.0.1:{port}"),
-                             ("/etc/ssl/private", str(tmp_path))):
+        for example, own in (
+            (":8080", f":{relay.port}"),
+            (":8081", f":{second.port}"),
+            ("443", f"127.0.0.1:{port}"),
+            ("/etc/ssl/private", str(tmp_path)),
+        ):
             site = site.replace(example, own)
-        folders = "".join(f"{kind}_temp_path {tmp_path}/{kind};" for kind in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi"))
+        folders = "".join(
+            f"{kind}_temp_path {tmp_path}/{kind};"
+            for kind in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
+        )
         (tmp_path / "nginx.conf").write_text(
-            f"daemon off; master_process off; pid {tmp_path}/pid; events {{}} http {{ access_log off; {folders} {site}"
-            f" server {{ listen 127.0.0.1:{plain_port}; location / {{ proxy_pass http://pg_dag; }} }} }}")
+            f"daemon off; master_process off; pid {tmp_path}/pid;"
+            f" events {{}} http {{ access_log off; {folders} {site}"
+            f" server {{ listen 127.0.0.1:{plain_port};"
+            f" location / {{ proxy_pass http://pg_dag; }} }} }}"
+        )
         with running(["nginx", "-e", "stderr", "-c", tmp_path / "nginx.conf"], port, env=SBIN):
             secure = alice.via(port, ssl.create_default_context(cafile=tmp_path / "pg_dag.crt"))
-            streams = [client.events(graph="g") for client in (secure, secure, alice.via(plain_port))]
+            streams = [
+                client.events(graph="g") for client in (secure, secure, alice.via(plain_port))
+            ]
             assert (relay.metric("streams") > 0, second.metric("streams") > 0) == (True, True)
             assert write(secure, "a")
             assert [stream.types(1) for stream in streams] == [["dag.updated"]] * 3
-            url = secure.ok("POST", "/api/items/P/revisions", **form({}, bytes(3 << 20)))["download_url"]
-            assert [len(Client(port, tls=secure.tls).ok("GET", url)) for _ in range(2)] == [3 << 20] * 2
+            url = secure.ok("POST", "/api/items/P/revisions", **form({}, bytes(3 << 20)))[
+                "download_url"
+            ]
+            assert [len(Client(port, tls=secure.tls).ok("GET", url)) for _ in range(2)] == [
+                3 << 20
+            ] * 2
 
 
 def test_pgbouncer_in_transaction_mode_makes_it_warn_and_poll(dsn, tmp_path):
     port = free_port()
     (tmp_path / "pgbouncer.ini").write_text(
-        f"[databases]\n* = host={os.environ['PGHOST']} port=5432 user=relay\n[pgbouncer]\nlisten_addr = 127.0.0.1\n"
-        f"listen_port = {port}\nunix_socket_dir =\nauth_type = any\npool_mode = transaction\n")
+        f"[databases]\n* = host={os.environ['PGHOST']} port=5432 user=relay\n[pgbouncer]\n"
+        "listen_addr = 127.0.0.1\n"
+        f"listen_port = {port}\nunix_socket_dir =\nauth_type = any\npool_mode = transaction\n"
+    )
     as_user = ["-u", "nobody"] if os.geteuid() == 0 else []
-    with running(["pgbouncer", "-q", *as_user, tmp_path / "pgbouncer.ini"], port, env=SBIN), \
-            Relay(dsn, relay_dsn=f"{dsn} host=127.0.0.1 port={port}") as relay:
+    with (
+        running(["pgbouncer", "-q", *as_user, tmp_path / "pgbouncer.ini"], port, env=SBIN),
+        Relay(dsn, relay_dsn=f"{dsn} host=127.0.0.1 port={port}") as relay,
+    ):
         alice = relay.user("alice")
         stream = alice.events(graph="g")
         wait_until(lambda: "LISTEN is silent" in relay.log())
@@ -105,27 +153,43 @@ def replicated():
     with private_cluster("fsync = off") as primary, contextlib.ExitStack() as stack:
         standby = Cluster()
         stack.callback(standby.destroy)
-        standby.control("stage"), standby.control("install")
-        standby.control("run", "pg_basebackup", "-d", primary.dsn, "-D", "data", "-R", "--no-sync", "-c", "fast")
-        standby.configure(f"unix_socket_directories = '{standby.folder}'")
+        standby.control("stage")
+        standby.control("install")
+        standby.control(
+            "run", "pg_basebackup", "-d", primary.dsn, "-D", "data", "-R", "--no-sync", "-c", "fast"
+        )
+        # The feedback keeps the primary from pruning what an old snapshot there still needs.
+        standby.configure(
+            f"unix_socket_directories = '{standby.folder}'\nhot_standby_feedback = on"
+        )
         standby.control("start")
         primary.configure("synchronous_standby_names = '*'\nsynchronous_commit = remote_apply")
-        primary.control("stop"), primary.control("start")
+        primary.control("stop")
+        primary.control("start")
         Session(primary.dsn).run("CREATE EXTENSION pg_dag")
         yield primary, standby
 
 
 def test_a_standby_is_exact_while_the_primary_writes(replicated):
     writer, reader, historian = (Session(replicated[i].dsn) for i in (0, 1, 1))
-    writer.run("""SELECT dag.load_edges('g', 'SELECT i, i + 1 FROM generate_series(1, 99) AS i');
-                  CREATE FUNCTION twice(i jsonb, o jsonb, b jsonb) RETURNS jsonb LANGUAGE sql RETURN to_jsonb(2 * (i -> 0)::int);
-                  SELECT dag.define_rules('p', '[{"output": "b", "inputs": ["a"], "computor": "twice"}]')""")
+    writer.run(
+        """SELECT dag.load_edges('g', 'SELECT i, i + 1 FROM generate_series(1, 99) AS i');
+           CREATE FUNCTION twice(i jsonb, o jsonb, b jsonb) RETURNS jsonb LANGUAGE sql
+           RETURN to_jsonb(2 * (i -> 0)::int);
+           SELECT dag.define_rules('p', '[{"output": "b", "inputs": ["a"],
+               "computor": "twice"}]')"""
+    )
     size = "SELECT dag.size(dag.cone_of('g', '{1}'))"
     assert historian.value(f"BEGIN ISOLATION LEVEL REPEATABLE READ; {size}") == 100
     for last in range(101, 140):
         writer.run(f"BEGIN; SELECT dag.remove_node('g', '{last - 1}'); ROLLBACK")
-        writer.run(f"SELECT dag.load_edges('g', 'VALUES ({last - 1}, {last})'), dag.set('p', 'a', '{last}'), dag.pull('p', 'b')")
-        assert (reader.value(size), reader.call("pull", "p", "b"), historian.value(size)) == (last, 2 * last, 100)
+        writer.run(
+            f"SELECT dag.load_edges('g', 'VALUES ({last - 1}, {last})'),"
+            f" dag.set('p', 'a', '{last}'), dag.pull('p', 'b')"
+        )
+        assert reader.value(size) == last
+        assert reader.call("pull", "p", "b") == 2 * last
+        assert historian.value(size) == 100
     writer.call("set", "p", "a", "0")
     assert reader.error("SELECT dag.pull('p', 'b')").sqlstate == "25006"
     assert_sound(reader)
@@ -134,11 +198,14 @@ def test_a_standby_is_exact_while_the_primary_writes(replicated):
 def test_reads_go_to_the_standby_and_a_promotion_is_followed(replicated):
     primary, standby = replicated
     both = f"host={standby.folder},{primary.folder} port=5432 dbname=postgres"
-    with Relay(primary.dsn, "--read-dsn", f"{standby.dsn} dbname=postgres user=relay", relay_dsn=both) as relay:
+    with Relay(
+        primary.dsn, "--read-dsn", f"{standby.dsn} dbname=postgres user=relay", relay_dsn=both
+    ) as relay:
         alice = relay.user("alice")
         stream = alice.events(graph="g")
         assert write(alice, "a") and stream.next()[1]["version"] == 1
-        assert (alice.ok("GET", "/api/graphs/g")["node_count"], relay.metric("standby_reads_total")) == (1, 1)
+        assert alice.ok("GET", "/api/graphs/g")["node_count"] == 1
+        assert relay.metric("standby_reads_total") == 1
         primary.control("stop")
         standby.control("run", "pg_ctl", "-D", "data", "-s", "promote")
         wait_until(lambda: write(alice, "b"))

@@ -6,16 +6,25 @@ from support.workshop import wait_until
 
 
 def holders(client):
-    return [session["user"] for session in client.ok("GET", "/api/items/P/edit-sessions")["sessions"]]
+    return [
+        session["user"] for session in client.ok("GET", "/api/items/P/edit-sessions")["sessions"]
+    ]
 
 
 def kept(client):
-    return [checkpoint["file_hash"] for checkpoint in client.ok("GET", "/api/items/P/checkpoints")["checkpoints"]]
+    return [
+        checkpoint["file_hash"]
+        for checkpoint in client.ok("GET", "/api/items/P/checkpoints")["checkpoints"]
+    ]
 
 
 def wanted(client):
-    return [target["file_hash"]
-            for target in client.ok("GET", f"/api/subscriptions/resolve?workstation_id={client.workstation}")["items"]]
+    return [
+        target["file_hash"]
+        for target in client.ok(
+            "GET", f"/api/subscriptions/resolve?workstation_id={client.workstation}"
+        )["items"]
+    ]
 
 
 def test_none_soft_and_hard_interference_and_release(alice, bob):
@@ -24,10 +33,14 @@ def test_none_soft_and_hard_interference_and_release(alice, bob):
     assert (held.status, held.data["interference"], held.data["conflicts"]) == (200, "none", [])
     assert bob.edit("Alone").data["interference"] == "none"
     soft = bob.edit("Sketch2")
-    assert (soft.status, soft.data["interference"], soft.data["conflicts"][0]["shared_nodes"]) == (200, "soft", ["Pad", "Fillet"])
+    assert soft.status == 200
+    assert soft.data["interference"] == "soft"
+    assert soft.data["conflicts"][0]["shared_nodes"] == ["Pad", "Fillet"]
     hard = bob.edit("Sketch1")
-    assert (hard.status, hard.data["error"], hard.data["holder"]["workstation"], hard.data["message"]) == (
-        409, "hard_interference", "alice-desk", "alice is currently editing Sketch1")
+    assert hard.status == 409
+    assert hard.data["error"] == "hard_interference"
+    assert hard.data["holder"]["workstation"] == "alice-desk"
+    assert hard.data["message"] == "alice is currently editing Sketch1"
     assert holders(bob) == ["alice", "bob", "bob"]
 
     alice.ok("DELETE", f"/api/items/P/edit-session/{held.data['session_id']}")
@@ -39,7 +52,10 @@ def test_none_soft_and_hard_interference_and_release(alice, bob):
 def test_without_a_graph_only_levels_are_compared(alice, bob):
     alice.ok("POST", "/api/items", {"part_number": "Q"})
     alice.edit("A", item="Q")
-    assert [bob.edit("B", level, "Q").data["interference"] for level in ("assembly", "sketch")] == ["none", "soft"]
+    assert [bob.edit("B", level, "Q").data["interference"] for level in ("assembly", "sketch")] == [
+        "none",
+        "soft",
+    ]
 
 
 def test_handoff_and_force_release(relay, db, alice, bob):
@@ -52,7 +68,11 @@ def test_handoff_and_force_release(relay, db, alice, bob):
     root = relay.user("root", "admin")
     assert root.send("DELETE", f"{session}/force-release").status == 400
     root.ok("DELETE", f"{session}/force-release", {"reason": "on leave"})
-    assert holder.types(3) == ["edit.handoff_answered", "edit.force_released", "edit.session_released"]
+    assert holder.types(3) == [
+        "edit.handoff_answered",
+        "edit.force_released",
+        "edit.session_released",
+    ]
     assert db.value("SELECT reason FROM dag.audit_trail") == "on leave"
     assert alice.ok("GET", "/api/items/P/checkpoints")["checkpoints"][0]["pinned"]
 
@@ -60,7 +80,8 @@ def test_handoff_and_force_release(relay, db, alice, bob):
 @pytest.mark.relay_flags("--sweep-interval", "200ms")
 def test_a_stream_is_the_heartbeat_and_the_sweeper_releases_the_rest(db, alice, bob):
     streaming = alice.events(workstation_id=alice.workstation, item="P")
-    alice.edit("Sketch1"), bob.edit("Alone")
+    alice.edit("Sketch1")
+    bob.edit("Alone")
     db.call("configure", "session_timeout_minutes", "0.08")
     assert streaming.types(2) == ["edit.session_acquired"] * 2
     assert (streaming.next()[1]["user"], holders(bob)) == ("bob", ["alice"])
@@ -77,10 +98,17 @@ def test_a_checkpoint_syncs_releases_and_notifies_by_its_context(db, alice, bob)
     for context in ("sketch_close", "autosave"):
         assert alice.push(context, session_id=held)["subscribers_notified"] == 0
     result = alice.push("body_close", session_id=held, dag=payload_of(["ab"]))
-    assert (result["subscribers_notified"], result["dag_synced"], result["session_released"]) == (1, True, True)
+    assert result["subscribers_notified"] == 1
+    assert result["dag_synced"] is True
+    assert result["session_released"] is True
     assert (holders(bob), bob.ok("GET", "/api/items/P")["node_count"]) == ([], 2)
-    alice.push("assembly_close", file_hash="bb"), alice.push("manual", file_hash="cc")
-    assert [subscriber.next()[1]["context"] for _ in range(3)] == ["body_close", "assembly_close", "manual"]
+    alice.push("assembly_close", file_hash="bb")
+    alice.push("manual", file_hash="cc")
+    assert [subscriber.next()[1]["context"] for _ in range(3)] == [
+        "body_close",
+        "assembly_close",
+        "manual",
+    ]
     assert kept(bob) == ["cc", "bb"]
     alice.ok("POST", "/api/items/P/revisions", {"file_hash": "01"})
     assert (kept(bob), subscriber.types(1)) == ([], ["subscription.revision"])
@@ -93,8 +121,13 @@ def test_types_policies_pause_and_diff(alice, bob):
     alice.push("body_close")
     for kind, target in (("category", "brackets"), ("project", "rover"), ("item", "P")):
         subscription = f"/api/subscriptions/{bob.subscribe('latest_released', target, kind)}"
-        assert [target["file_hash"] for target in bob.ok("GET", f"{subscription}/items")["items"]] == ["02"]
-    for change, file_hash in (({"revision_policy": "pinned", "pinned_revision": 1}, "01"), ({"revision_policy": "latest"}, "aa")):
+        assert [
+            target["file_hash"] for target in bob.ok("GET", f"{subscription}/items")["items"]
+        ] == ["02"]
+    for change, file_hash in (
+        ({"revision_policy": "pinned", "pinned_revision": 1}, "01"),
+        ({"revision_policy": "latest"}, "aa"),
+    ):
         bob.ok("PUT", subscription, change)
         assert wanted(bob) == [file_hash]
 
@@ -102,8 +135,10 @@ def test_types_policies_pause_and_diff(alice, bob):
     diff = f"/api/sync/diff?workstation_id={bob.workstation}"
     bob.ok("POST", "/api/sync/report", state | {"items": [{"part_number": "P", "file_hash": "01"}]})
     [change] = bob.ok("GET", diff)["items"]
-    assert (change["change"], change["is_checkpoint"], change["checkpoint_context"], change["checkpoint_user"]) == (
-        "changed", True, "body_close", "alice")
+    assert change["change"] == "changed"
+    assert change["is_checkpoint"] is True
+    assert change["checkpoint_context"] == "body_close"
+    assert change["checkpoint_user"] == "alice"
     bob.ok("POST", "/api/sync/ack", state | change)
     assert bob.ok("GET", diff)["items"] == []
     for listed in bob.ok("GET", "/api/subscriptions")["subscriptions"]:

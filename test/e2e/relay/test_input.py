@@ -18,14 +18,20 @@ def raw(relay, client, head):
 
 
 def test_json_in_any_unicode_encoding_and_in_chunks(alice):
-    bodies = [PAYLOAD.encode(encoding) for encoding in ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be")]
+    bodies = [
+        PAYLOAD.encode(encoding)
+        for encoding in ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be")
+    ]
     for number, body in enumerate([*bodies, (bytes([byte]) for byte in bodies[0])]):
         alice.ok("PUT", f"/api/graphs/g{number}", body=body)
         assert alice.ok("GET", f"/api/graphs/g{number}")["nodes"][0]["key"] == "ねじ🌳"
 
 
 def test_expect_100_continue(relay, alice):
-    head = f"PUT /api/graphs/g HTTP/1.1\r\nExpect: 100-continue\r\nContent-Length: {len(PAYLOAD.encode())}"
+    head = (
+        "PUT /api/graphs/g HTTP/1.1\r\nExpect: 100-continue\r\n"
+        f"Content-Length: {len(PAYLOAD.encode())}"
+    )
     with raw(relay, alice, head) as connection:
         assert status_of(connection) == 100
         connection.sendall(PAYLOAD.encode())
@@ -33,21 +39,31 @@ def test_expect_100_continue(relay, alice):
 
 
 def test_bad_json_is_refused(alice):
-    for body in (b'{"nodes": [', b'{"nodes": [{"key": "\xff"}]}', b'{"nodes": [{"key": "\\u0000"}]}',
-                 b'{"nodes": []}\0x', b"[" * 100_000):
+    for body in (
+        b'{"nodes": [',
+        b'{"nodes": [{"key": "\xff"}]}',
+        b'{"nodes": [{"key": "\\u0000"}]}',
+        b'{"nodes": []}\0x',
+        b"[" * 100_000,
+    ):
         assert alice.send("PUT", "/api/graphs/g", body=body).status in (400, 413), body[:30]
 
 
 @pytest.mark.relay_flags("--max-file-size", "1MB", "--request-timeout", "1s", "--max-streams", "1")
 def test_past_a_limit_comes_a_refusal_without_the_rest_being_sent(relay, alice):
     for head, status in (
-            (f"PUT /api/graphs/g HTTP/1.1\r\nContent-Length: {(64 << 20) + 1}", 413),
-            (f"PUT /api/items/P/revisions/1/file HTTP/1.1\r\nContent-Length: {2 << 20}", 413),
-            (f"GET /healthz HTTP/1.1\r\nX-Long: {'x' * 40_000}", 431), ("nonsense", 400),
-            ("PUT /api/graphs/g HTTP/1.1\r\nContent-Length: 10", 408)):
+        (f"PUT /api/graphs/g HTTP/1.1\r\nContent-Length: {(64 << 20) + 1}", 413),
+        (f"PUT /api/items/P/revisions/1/file HTTP/1.1\r\nContent-Length: {2 << 20}", 413),
+        (f"GET /healthz HTTP/1.1\r\nX-Long: {'x' * 40_000}", 431),
+        ("nonsense", 400),
+        ("PUT /api/graphs/g HTTP/1.1\r\nContent-Length: 10", 408),
+    ):
         with raw(relay, alice, head) as connection:
             assert status_of(connection) == status, head[:60]
-    assert alice.send("PUT", "/api/items/P/revisions/1/file", body=iter([bytes(2 << 20)])).status == 413
+    assert (
+        alice.send("PUT", "/api/items/P/revisions/1/file", body=iter([bytes(2 << 20)])).status
+        == 413
+    )
     assert alice.send("PUT", "/api/graphs/g", body=iter([b" " * (65 << 20)])).status == 413
     stream = alice.events(item="P")
     assert (alice.send("GET", "/api/events").status, relay.files()) == (503, [])

@@ -19,7 +19,9 @@ def test_each_event_goes_only_to_its_audience(db, alice, bob):
     bob.subscribe()
     of_p = alice.events(workstation_id=alice.workstation, item=["Q", "P"], graph="last one")
     of_bob = bob.events(workstation_id=bob.workstation, item="Q", graph="last one")
-    alice.edit("Pad"), alice.push(), alice.ok("POST", "/api/items/P/dag/mark-dirty/Pad")
+    alice.edit("Pad")
+    alice.push()
+    alice.ok("POST", "/api/items/P/dag/mark-dirty/Pad")
     write(db, "last one")
     assert of_p.types(3) == ["edit.session_acquired", "dag.updated", "dag.updated"]
     assert (of_bob.next()[0], of_bob.next()[1]["graph"]) == ("subscription.checkpoint", "last one")
@@ -30,7 +32,8 @@ def test_a_burst_collapses_into_sync_required(db, alice):
     alice.subscribe()
     stream = alice.events(workstation_id=alice.workstation)
     db.run("SELECT dag.commit_revision('P', 'alice', '01') FROM generate_series(1, 40)")
-    assert (stream.next()[0], stream.next()) == ("subscription.revision", ("subscription.sync_required", {"count": 39}))
+    assert stream.next()[0] == "subscription.revision"
+    assert stream.next() == ("subscription.sync_required", {"count": 39})
 
 
 def test_last_event_id_resumes_without_a_gap_on_another_relay(dsn, db, alice):
@@ -39,7 +42,8 @@ def test_last_event_id_resumes_without_a_gap_on_another_relay(dsn, db, alice):
     assert stream.next()[1]["version"] == 1
     stream.close()
     for _ in range(700):
-        write(db), write(db, "other")
+        write(db)
+        write(db, "other")
     with Relay(dsn) as second:
         resumed = alice.via(second.port).events(stream.last_id, graph="g")
         write(db)
@@ -72,20 +76,47 @@ def test_a_slow_reader_is_dropped_and_harms_no_other(relay, db, alice):
     with socket.socket() as slow:
         slow.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 4096)
         slow.connect(("127.0.0.1", relay.port))
-        slow.sendall(f"GET /api/events?item=P HTTP/1.1\r\nAuthorization: Bearer {alice.token}\r\n\r\n".encode())
+        slow.sendall(
+            f"GET /api/events?item=P HTTP/1.1\r\nAuthorization: Bearer {alice.token}\r\n\r\n"
+            "".encode()
+        )
         wait_until(lambda: relay.metric("streams") == 2)
         for _ in range(20):
-            db.run("""SELECT dag.mark_dirty('item:P@1', 'Alone');
-                      SELECT dag.fail('item:P@1', key, token, repeat('x', 50000)) FROM dag.claim('item:P@1', 'w')""")
+            db.run(
+                """SELECT dag.mark_dirty('item:P@1', 'Alone');
+                   SELECT dag.fail('item:P@1', key, token, repeat('x', 50000))
+                   FROM dag.claim('item:P@1', 'w')"""
+            )
             assert quick.types(2) == ["dag.updated", "dag.validated"]
         assert (relay.metric("slow_readers_total"), relay.metric("streams")) == (1, 1)
 
 
+def test_stats_show_how_far_the_relays_lag(relay, db):
+    def lag():
+        return db.value("SELECT extract(epoch FROM event_lag) FROM dag.stats")
+
+    write(db)
+    wait_until(lambda: lag() == 0)
+    relay.stop()
+    write(db)
+    assert 0 < lag() < lag()
+    relay.start()
+    wait_until(lambda: lag() == 0)
+
+
 def test_npms_eventsource_reads_and_resumes_across_a_restart(relay, db, alice):
-    command = ["node", ROOT / "test/node/listen.js", f"{relay.url}/api/events?graph=g", alice.token, "2"]
+    command = [
+        "node",
+        ROOT / "test/node/listen.js",
+        f"{relay.url}/api/events?graph=g",
+        alice.token,
+        "2",
+    ]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as client:
         assert client.stdout.readline() == "open\n"
         write(db)
         assert json.loads(client.stdout.readline())["version"] == 1
-        relay.stop(), write(db), relay.start()
+        relay.stop()
+        write(db)
+        relay.start()
         assert json.loads(client.stdout.readlines()[-1])["version"] == 2
