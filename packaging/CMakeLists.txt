@@ -15,8 +15,11 @@ install(FILES ../README.md ../LICENSE DESTINATION ${CMAKE_INSTALL_DOCDIR} ${pack
 set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_NAME pg-dag)
 set(CPACK_PACKAGE_CONTACT "The pg_dag authors")
-set(CPACK_PACKAGE_DESCRIPTION_SUMMARY "Dependency graphs in PostgreSQL, with an HTTP relay and dagctl")
-set(CPACK_INSTALL_CMAKE_PROJECTS ${PROJECT_BINARY_DIR} pg_dag ALL / ${PROJECT_BINARY_DIR} pg_dag package /)
+set(CPACK_PACKAGE_DESCRIPTION_SUMMARY
+  "Dependency graphs in PostgreSQL, with an HTTP relay and dagctl")
+set(CPACK_INSTALL_CMAKE_PROJECTS
+  ${PROJECT_BINARY_DIR} pg_dag ALL /
+  ${PROJECT_BINARY_DIR} pg_dag package /)
 set(CPACK_SET_DESTDIR ON)
 set(CPACK_INSTALL_PREFIX /usr)
 set(CPACK_STRIP_FILES ON)
