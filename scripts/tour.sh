@@ -8,7 +8,8 @@ background=()
 # The last to start is the first to stop, so the editors can still release their sessions.
 finish() {
     for ((i = ${#background[@]} - 1; i >= 0; i--)); do
-        kill "${background[i]}" 2>/dev/null && wait "${background[i]}" || true
+        kill "${background[i]}" 2>/dev/null || true
+        wait "${background[i]}" || true
     done
     rm -rf "$folder"
 }

@@ -71,8 +71,9 @@ Plan* make_plan(PlannerInfo* root, RelOptInfo* rel, CustomPath*, List* targets, 
     scan->scan.plan.targetlist = targets;
     scan->scan.plan.qual = extract_actual_clauses(clauses, false);
     scan->custom_exprs = lappend(NIL, call);
-    for (AttrNumber number = 1; number <= columns->natts; ++number) {
-        const Form_pg_attribute column = TupleDescAttr(columns, number - 1);
+    for (int index = 0; index < columns->natts; ++index) {
+        const Form_pg_attribute column = TupleDescAttr(columns, index);
+        const auto number = static_cast<AttrNumber>(index + 1);
         Var* value = makeVar(static_cast<int>(rel->relid), number, column->atttypid,
                              column->atttypmod, column->attcollation, 0);
         scan->custom_scan_tlist =

@@ -196,7 +196,10 @@ std::string Evaluator::run(const Job& job) {
                     "the computor of node " + in_quotes(job.key) +
                         " returned dag.unchanged(), but there is no old value");
     }
-    return is_unchanged_sentinel(*value) ? *job.old : std::move(*value);
+    if (is_unchanged_sentinel(*value)) {
+        return *job.old;
+    }
+    return std::move(*value);
 }
 
 void Evaluator::evaluate() {

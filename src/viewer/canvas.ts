@@ -1,5 +1,9 @@
 // The drawing of a graph.
-import cytoscape, { type ElementDefinition, type StylesheetJson } from "cytoscape";
+import cytoscape, {
+  type EdgeSingular,
+  type ElementDefinition,
+  type StylesheetJson,
+} from "cytoscape";
 import dagre from "cytoscape-dagre";
 import type { Edge, Graph, GraphNode, Member } from "./api";
 import { layoutFor } from "./layout";
@@ -53,6 +57,14 @@ const style: StylesheetJson = [
       "line-color": "#8892a0",
       "target-arrow-color": "#8892a0",
       "target-arrow-shape": "triangle",
+    },
+  },
+  {
+    selector: "edge.routed",
+    style: {
+      "curve-style": "unbundled-bezier",
+      "control-point-weights": (edge: EdgeSingular) => edge.scratch("controlPointWeights"),
+      "control-point-distances": (edge: EdgeSingular) => edge.scratch("controlPointDistances"),
     },
   },
   {
@@ -157,6 +169,10 @@ export class Canvas {
         ...[...arrows].map(([id, ends]) => ({ data: { id, ...ends }, classes })),
       ]);
       this.cy.layout(layoutFor([...boxes.keys()], [...arrows.values()])).run();
+      this.cy
+        .edges()
+        .filter((edge) => edge.scratch("controlPointWeights") !== undefined)
+        .addClass("routed");
     } else {
       this.cy.batch(() => {
         for (const [id, { data, classes }] of boxes) {

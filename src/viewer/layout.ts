@@ -32,6 +32,17 @@ function grid(order: string[]): Record<string, Position> {
   );
 }
 
+// The control points lead an edge around the nodes that it passes.
+const layered = {
+  name: "dagre",
+  rankDir: "TB",
+  nodeSep: 22,
+  rankSep: 34,
+  fit: false,
+  useDagreEdgeControlPoints: true,
+  automaticDagreEdgeStyle: false,
+};
+
 export function layoutFor(ids: string[], edges: Edge[]): LayoutOptions {
   const levels = levelsOf(ids, edges);
   // Dagre adds a node for each level that an edge passes.
@@ -40,6 +51,6 @@ export function layoutFor(ids: string[], edges: Edge[]): LayoutOptions {
     work += (levels.get(target) ?? 0) - (levels.get(source) ?? 0);
   }
   return work <= 1500
-    ? ({ name: "dagre", rankDir: "TB", nodeSep: 22, rankSep: 34, fit: false } as LayoutOptions)
+    ? (layered as LayoutOptions)
     : { name: "preset", positions: grid([...levels.keys()]), fit: false };
 }
