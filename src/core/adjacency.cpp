@@ -60,6 +60,34 @@ void Adjacency::remove(Node node, Node neighbor) {
     neighbors_[&*at - neighbors_.data()] = node;
 }
 
+void Adjacency::expand(NodeSet& reached, NodeQueue& queue, std::size_t begin,
+                       std::size_t end) const {
+    std::uint64_t* const words = reached.words().data();
+    std::size_t size = queue.size();
+    // Whether a neighbor is new cannot be predicted, so each is written and only some are counted.
+    const auto append = [&](std::span<const Node> neighbors) {
+        if (size + neighbors.size() > queue.size()) {
+            queue.resize(std::max(size + neighbors.size(), queue.capacity()),
+                         boost::container::default_init);
+        }
+        Node* const slots = queue.data();
+        for (const Node neighbor : neighbors) {
+            const std::uint64_t word = words[neighbor / 64];
+            words[neighbor / 64] = word | std::uint64_t{1} << (neighbor % 64);
+            slots[size] = neighbor;
+            size += (word >> (neighbor % 64) & 1) ^ 1;
+        }
+    };
+    for (std::size_t next = begin; next < end; ++next) {
+        const Node node = queue[next];
+        append(row(node));
+        if (patched_.contains(node)) {
+            append(added_.find(node)->second);
+        }
+    }
+    queue.resize(size);
+}
+
 std::size_t Adjacency::bytes() const {
     return (offsets_.capacity() + neighbors_.capacity() + 8 * patches_) * sizeof(Node) +
            added_.bucket_count() * sizeof(decltype(added_)::value_type) + patched_.bytes();

@@ -1,6 +1,7 @@
 // One direction of a graph's edges: compressed sparse rows that can be patched in place.
 #pragma once
 
+#include <boost/container/vector.hpp>
 #include <boost/unordered/unordered_flat_map.hpp>
 #include <span>
 #include <vector>
@@ -8,6 +9,9 @@
 #include "core/node_set.hpp"
 
 namespace dag {
+
+// Unlike a std::vector, it can grow without writing to the new elements.
+using NodeQueue = boost::container::vector<Node>;
 
 // Parallel edges are separate entries. A removed entry stays in its row as a loop to the row's
 // own node, which no search follows; an added one goes to a side table.
@@ -41,6 +45,9 @@ public:
 
     // Adds to `reached` all that can be reached from `frontier`, whose nodes are in it already.
     void flood(NodeSet& reached, std::vector<Node> frontier) const;
+    // A step of a breadth-first search: appends to the queue, and adds to `reached`, the new
+    // neighbors of the queue's nodes from `begin` to before `end`.
+    void expand(NodeSet& reached, NodeQueue& queue, std::size_t begin, std::size_t end) const;
 
 private:
     std::span<const Node> row(Node node) const {

@@ -10,12 +10,18 @@ namespace dag {
 // Throws if the work should stop. The extension installs one; elsewhere there is none.
 inline void (*interrupt_hook)() = nullptr;
 
+inline void check_interrupts() {
+    if (interrupt_hook != nullptr) {
+        interrupt_hook();
+    }
+}
+
 // A loop calls tick() once a step; the hook runs every few thousand.
 class InterruptPoll {
 public:
     void tick() {
-        if (++steps_ % 4096 == 0 && interrupt_hook != nullptr) {
-            interrupt_hook();
+        if (++steps_ % 4096 == 0) {
+            check_interrupts();
         }
     }
 

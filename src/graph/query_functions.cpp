@@ -16,13 +16,24 @@ void give_cone_rows(pg::Call& call, Direction direction) {
         throw Error(sqlstate::bad_argument, "max_depth must not be negative");
     }
     Reader reader;
-    const std::vector<Reached> cone = reach_by_depth(
-        reader, reader.open(call.text(0), call.text(1)), direction, max_depth, call.boolean(3));
-    call.give_rows(cone.size() - 1, [&](std::size_t row, std::span<pg::Value> columns) {
-        const Reached& node = cone[row + 1];
-        columns[0] = node.graph->header().name;
-        columns[1] = node.graph->key(node.number);
-        columns[2] = node.depth;
+    const Reached cone = reach_by_depth(reader, reader.open(call.text(0), call.text(1)), direction,
+                                        max_depth, call.boolean(3));
+    enum { graph, key, depth };
+    std::vector<std::string_view> keys;
+    call.give_columns(cone.nodes.size() - 1, [&](int number, pg::Column& column) {
+        for (const Reached::Run& run : std::span(cone.runs).subspan(1)) {
+            const std::size_t count = run.end - run.begin;
+            if (number == graph) {
+                column.repeat(run.graph->header().name, count);
+            } else if (number == depth) {
+                column.repeat(run.depth, count);
+            } else if (number == key) {
+                keys.resize(count);
+                std::transform(&cone.nodes[run.begin], &cone.nodes[run.begin] + count, keys.begin(),
+                               [&](Node node) { return run.graph->key(node); });
+                column.add(keys);
+            }
+        }
     });
 }
 

@@ -11,6 +11,9 @@ namespace {
 // With no more unclean nodes than this, flooding through them beats looking up every state.
 constexpr std::int32_t few_unclean = 1024;
 
+// Between two runs there is a check for interrupts.
+constexpr std::size_t longest_run = 1024;
+
 bool can_flood(Graph& graph, Direction direction, Extent extent) {
     return graph.cached() != nullptr && !graph.links(direction).any() &&
            (extent == Extent::whole || graph.header().unclean_count <= few_unclean);
@@ -74,42 +77,49 @@ Marks reach(Reader& reader, std::span<const NodeRef> starts, Direction direction
     return reached;
 }
 
-std::vector<Reached> reach_by_depth(Reader& reader, NodeRef start, Direction direction,
-                                    std::int32_t max_depth, bool across) {
+Reached reach_by_depth(Reader& reader, NodeRef start, Direction direction, std::int32_t max_depth,
+                       bool across) {
     Marks seen;
     seen.insert(start);
-    std::vector<Reached> queue;
-    queue.reserve(std::min(start.graph->header().node_count, 4096));
-    queue.emplace_back(start.graph, start.number, 0);
+    NodeQueue nodes(1, start.number);
+    nodes.reserve(std::min(start.graph->header().node_count, 1 << 16));
+    std::vector<Reached::Run> runs{{start.graph, 0, 0, 1}};
+    // Gives the nodes that are in no run yet to runs of a bounded length.
+    const auto add_runs = [&](Graph* graph, std::int32_t depth) {
+        for (std::size_t begin = runs.back().end; begin < nodes.size(); begin = runs.back().end) {
+            runs.push_back({graph, depth, begin, std::min(begin + longest_run, nodes.size())});
+        }
+    };
 
-    InterruptPoll poll;
-    for (std::size_t next = 0; next < queue.size() && queue[next].depth < max_depth;) {
-        // What depends only on the graph is looked up once for a run of its nodes.
-        Graph* const graph = queue[next].graph;
-        const bool crosses = across && graph->links(direction).any();
-        NodeSet* local = &seen.of(*graph);
-        for (; next < queue.size() && queue[next].graph == graph && queue[next].depth < max_depth;
-             ++next) {
-            poll.tick();
-            const Node node = queue[next].number;
-            const std::int32_t depth = queue[next].depth + 1;
-            graph->for_each_neighbor(node, direction, [&queue, local, graph, depth](Node neighbor) {
-                if (local->insert(neighbor)) {
-                    queue.emplace_back(graph, neighbor, depth);
+    for (std::size_t next = 0; next < runs.size() && runs[next].depth < max_depth; ++next) {
+        check_interrupts();
+        const Reached::Run run = runs[next];
+        NodeSet& local = seen.of(*run.graph);
+        std::size_t at = run.begin;
+        // Probing may lead to the graph being loaded.
+        for (; at < run.end && run.graph->cached() == nullptr; ++at) {
+            run.graph->for_each_neighbor(nodes[at], direction, [&](Node neighbor) {
+                if (local.insert(neighbor)) {
+                    nodes.push_back(neighbor);
                 }
             });
-            if (!crosses) {
-                continue;
-            }
-            for (const NodeId id : graph->links(direction).of(node)) {
+        }
+        if (at < run.end) {
+            run.graph->cached()->adjacency(direction).expand(local, nodes, at, run.end);
+        }
+        add_runs(run.graph, run.depth + 1);
+
+        Links& links = run.graph->links(direction);
+        for (at = across && links.any() ? run.begin : run.end; at < run.end; ++at) {
+            for (const NodeId id : links.of(nodes[at])) {
                 if (const NodeRef far = reader.open(id); seen.insert(far)) {
-                    queue.emplace_back(far.graph, far.number, depth);
+                    nodes.push_back(far.number);
+                    add_runs(far.graph, run.depth + 1);
                 }
-                local = &seen.of(*graph);
             }
         }
     }
-    return queue;
+    return {std::move(nodes), std::move(runs)};
 }
 
 std::vector<NodeRef> find_path(Reader& reader, NodeRef from, NodeRef to) {

@@ -42,18 +42,22 @@ enum class Extent {
 Marks reach(Reader& reader, std::span<const NodeRef> starts, Direction direction,
             Extent extent = Extent::whole);
 
+// Nodes in order of distance, in runs that share a graph and a depth.
 struct Reached {
-    Reached(Graph* graph, Node number, std::int32_t depth)
-        : graph(graph), number(number), depth(depth) {}
+    struct Run {
+        Graph* graph;
+        std::int32_t depth;
+        std::size_t begin;
+        std::size_t end;
+    };
 
-    Graph* graph;
-    Node number;
-    std::int32_t depth;
+    NodeQueue nodes;
+    std::vector<Run> runs;
 };
 
-// What `start` reaches within `max_depth` edges, itself first, in order of distance.
-std::vector<Reached> reach_by_depth(Reader& reader, NodeRef start, Direction direction,
-                                    std::int32_t max_depth, bool across);
+// What `start` reaches within `max_depth` edges. It is the first run itself.
+Reached reach_by_depth(Reader& reader, NodeRef start, Direction direction, std::int32_t max_depth,
+                       bool across);
 
 // Empty if there is none.
 std::vector<NodeRef> find_path(Reader& reader, NodeRef from, NodeRef to);

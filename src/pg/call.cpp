@@ -70,9 +70,6 @@ void Call::give_cstring(std::string_view text) {
 }
 
 void Call::give_rows(std::size_t count, FunctionRef<void(std::size_t, std::span<Value>)> fill) {
-    if (give_rows_to_scan(info_, count, fill)) {
-        return;
-    }
     guard([&] { InitMaterializedSRF(info_, MAT_SRF_USE_EXPECTED_DESC); });
     const auto* result = reinterpret_cast<ReturnSetInfo*>(info_->resultinfo);
     const int width = result->setDesc->natts;
@@ -91,6 +88,33 @@ void Call::give_rows(std::size_t count, FunctionRef<void(std::size_t, std::span<
             for (int column = 0; column < width; ++column) {
                 datums[column] = to_datum(values[column]);
                 nulls[column] = values[column].null;
+            }
+            tuplestore_putvalues(result->setResult, result->setDesc, datums.data(), nulls.get());
+        }
+    });
+}
+
+void Call::give_columns(std::size_t count, FunctionRef<void(int, Column&)> fill) {
+    if (give_columns_to_scan(info_, count, fill)) {
+        return;
+    }
+    guard([&] { InitMaterializedSRF(info_, MAT_SRF_USE_EXPECTED_DESC); });
+    const auto* result = reinterpret_cast<ReturnSetInfo*>(info_->resultinfo);
+    const int width = result->setDesc->natts;
+    std::vector<const Datum*> columns;
+    for (int number = 0; number < width; ++number) {
+        Column column(CurrentMemoryContext, count);
+        fill(number, column);
+        columns.push_back(column.datums());
+    }
+
+    std::vector<Datum> datums(width);
+    const auto nulls = std::make_unique<bool[]>(width);
+    guard([&] {
+        for (std::size_t row = 0; row < count; ++row) {
+            CHECK_FOR_INTERRUPTS();
+            for (int number = 0; number < width; ++number) {
+                datums[number] = columns[number][row];
             }
             tuplestore_putvalues(result->setResult, result->setDesc, datums.data(), nulls.get());
         }

@@ -11,6 +11,7 @@
 #include <string_view>
 
 #include "core/function_ref.hpp"
+#include "pg/column.hpp"
 #include "pg/value.hpp"
 
 struct FunctionCallInfoBaseData;
@@ -36,6 +37,8 @@ public:
     void give_cstring(std::string_view text);
     // For a set-returning function: `fill` sets the columns of each row in turn.
     void give_rows(std::size_t count, FunctionRef<void(std::size_t, std::span<Value>)> fill);
+    // The same, faster: `fill` is asked for whole columns, perhaps only those that the query uses.
+    void give_columns(std::size_t count, FunctionRef<void(int, Column&)> fill);
 
     std::uintptr_t result() const { return result_; }
 

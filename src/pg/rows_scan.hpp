@@ -1,11 +1,11 @@
-// A plan node that reads a function's rows from an array of Datums.
+// A plan node that reads a function's rows from an array of Datums for each column.
 //
 // A Function Scan forms, stores and deforms a tuple for each row, which costs several times as
 // much as finding a cone. For a function declared with SUPPORT dag_private.rows_support, a plain
 // SELECT uses this node instead. Anywhere else the function fills a tuplestore, as usual.
 #pragma once
 
-#include <span>
+#include "pg/column.hpp"
 
 #include "pg/backend.hpp"
 
@@ -17,12 +17,12 @@ namespace dag::pg {
 
 void install_rows_scan();
 
-// Takes the rows if that node is the caller, and returns whether it is. The texts that `fill` gives
-// must stay in place until the end: one that is where the previous row's was is not copied again.
-bool give_rows_to_scan(FunctionCallInfo info, std::size_t count,
-                       FunctionRef<void(std::size_t, std::span<Value>)> fill);
+// Takes the columns that it needs if that node is the caller, and returns whether it is.
+bool give_columns_to_scan(FunctionCallInfo info, std::size_t count,
+                          FunctionRef<void(int, Column&)> fill);
 
-// Between the planner's half and the executor's.
+// Between the planner's half and the executor's. The plan's custom_exprs is the call, and its
+// custom_scan_tlist a Var for each column in use.
 extern const CustomScanMethods rows_scan_methods;
 
 }  // namespace dag::pg

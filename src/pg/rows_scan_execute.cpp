@@ -1,12 +1,9 @@
-// The executor's half of rows_scan.hpp. Except in give_rows_to_scan(), no object here has a
-// destructor.
-#include <algorithm>
-#include <vector>
-
+// The executor's half of rows_scan.hpp. No object here has a destructor.
 #include "pg/rows_scan.hpp"
 
 extern "C" {
 #include "executor/executor.h"
+#include "funcapi.h"
 #include "miscadmin.h"
 }
 
@@ -16,45 +13,21 @@ namespace {
 struct RowsScan {
     CustomScanState base;
     SetExprState* function;
+    TupleDesc result_type;
     MemoryContext argument_memory;
     MemoryContext row_memory;
     bool has_rows;
     std::size_t count;
     std::size_t next;
-    Datum* values;  // row after row
-    bool* nulls;
+    const Datum** columns;
 };
 
 // The innermost node that is calling its function.
 RowsScan* calling = nullptr;
 
-TupleDesc columns_of(const RowsScan* scan) {
-    return scan->base.ss.ss_ScanTupleSlot->tts_tupleDescriptor;
+CustomScan* plan_of(const RowsScan* scan) {
+    return reinterpret_cast<CustomScan*>(scan->base.ss.ps.plan);
 }
-
-// Lays texts end to end in large blocks, which is several times faster than a palloc for each.
-class TextBlocks {
-public:
-    Datum add(std::string_view text) {
-        const std::size_t bytes = INTALIGN(VARHDRSZ + text.size());
-        if (bytes > room_) {
-            block_bytes_ = std::min<std::size_t>(2 * block_bytes_, 64 * 1024);
-            room_ = std::max(bytes, block_bytes_);
-            free_ = static_cast<char*>(palloc(room_));
-        }
-        char* const datum = free_;
-        SET_VARSIZE(datum, VARHDRSZ + text.size());
-        text.copy(VARDATA(datum), text.size());
-        free_ += bytes;
-        room_ -= bytes;
-        return PointerGetDatum(datum);
-    }
-
-private:
-    char* free_ = nullptr;
-    std::size_t room_ = 0;
-    std::size_t block_bytes_ = 512;
-};
 
 void call_function(RowsScan* scan) {
     MemoryContextReset(scan->row_memory);
@@ -64,7 +37,8 @@ void call_function(RowsScan* scan) {
     PG_TRY();
     {
         tuplestore_end(ExecMakeTableFunctionResult(scan->function, scan->base.ss.ps.ps_ExprContext,
-                                                   scan->argument_memory, columns_of(scan), false));
+                                                   scan->argument_memory, scan->result_type,
+                                                   false));
     }
     PG_FINALLY();
     { calling = outer; }
@@ -81,19 +55,20 @@ TupleTableSlot* next_row(ScanState* state) {
     if (scan->next == scan->count) {
         return slot;
     }
-    const std::size_t width = columns_of(scan)->natts;
-    const std::size_t first = scan->next++ * width;
-    for (std::size_t column = 0; column < width; ++column) {
-        slot->tts_values[column] = scan->values[first + column];
-        slot->tts_isnull[column] = scan->nulls[first + column];
+    const std::size_t row = scan->next++;
+    for (int column = 0; column < slot->tts_tupleDescriptor->natts; ++column) {
+        slot->tts_values[column] = scan->columns[column][row];
+        slot->tts_isnull[column] = false;
     }
     return ExecStoreVirtualTuple(slot);
 }
 
 void begin(CustomScanState* state, EState*, int) {
     auto* scan = reinterpret_cast<RowsScan*>(state);
-    auto* call = static_cast<Expr*>(
-        linitial(reinterpret_cast<CustomScan*>(state->ss.ps.plan)->custom_exprs));
+    auto* call = static_cast<Expr*>(linitial(plan_of(scan)->custom_exprs));
+    scan->result_type = get_expr_result_tupdesc(reinterpret_cast<::Node*>(call), false);
+    scan->columns = static_cast<const Datum**>(
+        palloc(list_length(plan_of(scan)->custom_scan_tlist) * sizeof(Datum*)));
     // This checks the EXECUTE privilege.
     scan->function = ExecInitTableFunctionResult(call, state->ss.ps.ps_ExprContext, &state->ss.ps);
     scan->argument_memory =
@@ -136,44 +111,19 @@ const CustomExecMethods exec_methods = [] {
 
 const CustomScanMethods rows_scan_methods{"pg_dag", create_state};
 
-bool give_rows_to_scan(FunctionCallInfo info, std::size_t count,
-                       FunctionRef<void(std::size_t, std::span<Value>)> fill) {
+bool give_columns_to_scan(FunctionCallInfo info, std::size_t count,
+                          FunctionRef<void(int, Column&)> fill) {
     auto* result = reinterpret_cast<ReturnSetInfo*>(info->resultinfo);
     RowsScan* const scan = calling;
-    if (scan == nullptr || result == nullptr || result->expectedDesc != columns_of(scan)) {
+    if (scan == nullptr || result == nullptr || result->expectedDesc != scan->result_type) {
         return false;
     }
-    const std::size_t width = columns_of(scan)->natts;
-    std::vector<Value> row(width);
-    std::vector<std::string_view> above(width);
-
-    guard([&] {
-        MemoryContext const outer = MemoryContextSwitchTo(scan->row_memory);
-        Datum* value = scan->values =
-            static_cast<Datum*>(palloc_extended(count * width * sizeof(Datum), MCXT_ALLOC_HUGE));
-        bool* null = scan->nulls =
-            static_cast<bool*>(palloc_extended(count * width, MCXT_ALLOC_HUGE));
-        TextBlocks texts;
-        for (std::size_t index = 0; index < count; ++index) {
-            CHECK_FOR_INTERRUPTS();
-            fill(index, row);
-            for (std::size_t column = 0; column < width; ++column, ++value, ++null) {
-                const Value& given = row[column];
-                *null = given.null;
-                if (given.null || given.type != Value::Type::text) {
-                    *value = given.type == Value::Type::int4 ? given.number : to_datum(given);
-                    above[column] = {};
-                } else if (given.data.data() == above[column].data() &&
-                           given.data.size() == above[column].size() && !given.data.empty()) {
-                    *value = *(value - width);
-                } else {
-                    *value = texts.add(given.data);
-                    above[column] = given.data;
-                }
-            }
-        }
-        MemoryContextSwitchTo(outer);
-    });
+    const List* used = plan_of(scan)->custom_scan_tlist;
+    for (int place = 0; place < list_length(used); ++place) {
+        Column column(scan->row_memory, count);
+        fill(castNode(Var, list_nth_node(TargetEntry, used, place)->expr)->varattno - 1, column);
+        scan->columns[place] = column.datums();
+    }
     scan->count = count;
     result->returnMode = SFRM_Materialize;
     return true;

@@ -6,12 +6,11 @@
 
 extern "C" {
 #include "access/sysattr.h"
-#include "funcapi.h"
-#include "nodes/makefuncs.h"
 #include "optimizer/optimizer.h"
 #include "optimizer/pathnode.h"
 #include "optimizer/paths.h"
 #include "optimizer/restrictinfo.h"
+#include "optimizer/tlist.h"
 #include "utils/lsyscache.h"
 }
 
@@ -64,21 +63,25 @@ bool applies(const PlannerInfo* root, const RelOptInfo* rel, const RangeTblEntry
 Plan* make_plan(PlannerInfo* root, RelOptInfo* rel, CustomPath*, List* targets, List* clauses,
                 List*) {
     Expr* call = only_function(root->simple_rte_array[rel->relid]);
-    TupleDesc columns = get_expr_result_tupdesc(reinterpret_cast<::Node*>(call), false);
 
     CustomScan* scan = makeNode(CustomScan);
     scan->methods = &rows_scan_methods;
     scan->scan.plan.targetlist = targets;
     scan->scan.plan.qual = extract_actual_clauses(clauses, false);
     scan->custom_exprs = lappend(NIL, call);
-    for (int index = 0; index < columns->natts; ++index) {
-        const Form_pg_attribute column = TupleDescAttr(columns, index);
-        const auto number = static_cast<AttrNumber>(index + 1);
-        Var* value = makeVar(static_cast<int>(rel->relid), number, column->atttypid,
-                             column->atttypmod, column->attcollation, 0);
-        scan->custom_scan_tlist =
-            lappend(scan->custom_scan_tlist, makeTargetEntry(&value->xpr, number, nullptr, false));
+
+    // In the order of the target list, which then mostly needs no projection.
+    List* const used = pull_var_clause(
+        reinterpret_cast<::Node*>(list_concat_copy(rel->reltarget->exprs, scan->scan.plan.qual)),
+        PVC_RECURSE_PLACEHOLDERS);
+    List* own = NIL;
+    ListCell* cell;
+    foreach (cell, used) {
+        if (Var* column = lfirst_node(Var, cell); column->varno == static_cast<int>(rel->relid)) {
+            own = lappend(own, column);
+        }
     }
+    scan->custom_scan_tlist = add_to_flat_tlist(NIL, own);
     return &scan->scan.plan;
 }
 

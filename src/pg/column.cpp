@@ -1,0 +1,67 @@
+#include "pg/column.hpp"
+
+#include <algorithm>
+#include <stdexcept>
+
+#include "core/interrupts.hpp"
+
+#include "pg/backend.hpp"
+
+namespace dag::pg {
+namespace {
+
+template <class Element>
+std::span<Element> allocate(MemoryContext memory, std::size_t count) {
+    void* const start =
+        guard([&] { return MemoryContextAllocHuge(memory, count * sizeof(Element)); });
+    return {static_cast<Element*>(start), count};
+}
+
+}  // namespace
+
+Column::Column(MemoryContext memory, std::size_t row_count)
+    : memory_(memory), datums_(allocate<Datum>(memory, row_count)) {}
+
+std::span<Datum> Column::take_rows(std::size_t count) {
+    check_interrupts();
+    if (count > datums_.size() - filled_) {
+        throw std::logic_error("a column has too many rows");
+    }
+    filled_ += count;
+    return datums_.subspan(filled_ - count, count);
+}
+
+inline Datum Column::store(std::string_view text) {
+    const std::size_t bytes = INTALIGN(VARHDRSZ + text.size());
+    if (bytes > room_.size()) {
+        block_bytes_ = std::min<std::size_t>(2 * block_bytes_, 64 * 1024);
+        room_ = allocate<char>(memory_, std::max(bytes, block_bytes_));
+    }
+    char* const datum = room_.data();
+    room_ = room_.subspan(bytes);
+    SET_VARSIZE(datum, VARHDRSZ + text.size());
+    text.copy(VARDATA(datum), text.size());
+    return PointerGetDatum(datum);
+}
+
+void Column::repeat(std::int32_t value, std::size_t count) {
+    std::ranges::fill(take_rows(count), Int32GetDatum(value));
+}
+
+void Column::repeat(std::string_view text, std::size_t count) {
+    std::ranges::fill(take_rows(count), store(text));
+}
+
+void Column::add(std::span<const std::string_view> texts) {
+    std::ranges::transform(texts, take_rows(texts.size()).begin(),
+                           [this](std::string_view text) { return store(text); });
+}
+
+const Datum* Column::datums() const {
+    if (filled_ != datums_.size()) {
+        throw std::logic_error("a column has too few rows");
+    }
+    return datums_.data();
+}
+
+}  // namespace dag::pg
