@@ -64,27 +64,33 @@ $$;
 CREATE FUNCTION dag_private.object_name(object_id text) RETURNS text
 LANGUAGE sql IMMUTABLE RETURN coalesce(object_id, 'the whole item');
 
+-- Rows, not JSON: each jsonb function that a value passes through copies all its keys again.
+CREATE TYPE dag_private.described_conflict AS (
+    session_id uuid, part_number text, "user" text, context_level text, object_id text,
+    shared_nodes text[], shared_count bigint, message text);
+
 -- What the holder of `mine` is told about some other sessions.
-CREATE FUNCTION dag_private.conflicts_json(mine dag_private.session, others uuid[]) RETURNS jsonb
-LANGUAGE plpgsql STABLE AS $$
+CREATE FUNCTION dag_private.describe_conflicts(mine dag_private.session, others uuid[])
+RETURNS dag_private.described_conflict[] LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    most_keys CONSTANT integer := 200;
 BEGIN
-    RETURN (
-        SELECT coalesce(jsonb_agg(jsonb_build_object(
-            'session_id', id, 'part_number', part_number, 'user', user_name,
-            'context_level', context_level, 'object_id', object_id,
-            'shared_nodes', (dag_private.first_keys(shared, 200) || loose)[:200],
-            'shared_count', dag.size(shared) + cardinality(loose),
-            'message', user_name || ' is editing ' || dag_private.object_name(object_id)
-                || CASE WHEN item_id <> mine.item_id THEN ' of ' || part_number ELSE '' END
-                || CASE WHEN item_id = mine.item_id AND object_id = mine.object_id
-                        THEN ' at the ' || context_level || ' level'
-                        WHEN dag.size(shared) + cardinality(loose) > 0
-                        THEN ', which shares downstream features with '
-                        ELSE ', which may affect ' END
-                || CASE WHEN item_id = mine.item_id AND object_id = mine.object_id THEN ''
-                        ELSE dag_private.object_name(mine.object_id) END)
-            ORDER BY acquired_at, id), '[]')
-        FROM (SELECT id, item_id, context_level, object_id, acquired_at, cone & mine.cone AS shared,
+    RETURN ARRAY(
+        SELECT ROW(
+            id, part_number, user_name, context_level, object_id,
+            CASE loose WHEN '{}' THEN dag_private.first_keys(shared, most_keys)
+                       ELSE (dag_private.first_keys(shared, most_keys) || loose)[:most_keys] END,
+            dag.size(shared) + cardinality(loose),
+            user_name || ' is editing ' || dag_private.object_name(object_id)
+            || CASE WHEN item_id <> mine.item_id THEN ' of ' || part_number ELSE '' END
+            || CASE WHEN item_id = mine.item_id AND object_id = mine.object_id
+                    THEN ' at the ' || context_level || ' level'
+                    WHEN dag.size(shared) + cardinality(loose) > 0
+                    THEN ', which shares downstream features with '
+                         || dag_private.object_name(mine.object_id)
+                    ELSE ', which may affect ' || dag_private.object_name(mine.object_id) END
+        )::dag_private.described_conflict
+        FROM (SELECT id, item_id, context_level, object_id, cone & mine.cone AS shared,
                      (SELECT name FROM dag_private.app_user WHERE app_user.id = user_id)
                          AS user_name,
                      (SELECT part_number FROM dag_private.item WHERE item.id = item_id),
@@ -92,7 +98,8 @@ BEGIN
                           THEN ARRAY(SELECT unnest(loose_keys)
                                      INTERSECT SELECT unnest(mine.loose_keys) ORDER BY 1)
                           ELSE '{}' END AS loose
-              FROM dag_private.session WHERE id = ANY (others) OFFSET 0) AS other);
+              FROM dag_private.session WHERE id = ANY (others)
+              ORDER BY acquired_at, id OFFSET 0) AS other);
 END
 $$;
 
@@ -130,7 +137,7 @@ BEGIN
                  ELSE 'edit.interference_resolved' END,
             (pair.told).item_id, (pair.told).id,
             CASE WHEN pair.is_new THEN jsonb_build_object(
-                'conflict', dag_private.conflicts_json(pair.told, ARRAY[pair.other]) -> 0)
+                'conflict', (dag_private.describe_conflicts(pair.told, ARRAY[pair.other]))[1])
             ELSE jsonb_build_object(
                 'resolved_conflict',
                 dag_private.session_json(dag_private.describe_session(pair.other))) END);

@@ -71,11 +71,11 @@ BEGIN
         'object_id', mine.object_id, 'interference', interference, 'conflicts_with', others));
     -- The viewers of other items do not get that event.
     PERFORM dag_private.emit_about('edit.interference_detected', item_id, id, jsonb_build_object(
-        'conflict', dag_private.conflicts_json(session, ARRAY[mine.id]) -> 0))
+        'conflict', (dag_private.describe_conflicts(session, ARRAY[mine.id]))[1]))
     FROM dag_private.session WHERE id = ANY (others) AND item_id <> item.id;
 
     RETURN jsonb_build_object('session_id', mine.id, 'interference', interference,
-                              'conflicts', dag_private.conflicts_json(mine, others));
+                              'conflicts', dag_private.describe_conflicts(mine, others));
 END
 $$;
 COMMENT ON FUNCTION dag.acquire_session IS 'starts editing an object, and says who is in the way';

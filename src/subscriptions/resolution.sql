@@ -1,12 +1,16 @@
 -- From subscriptions to the files that a workstation should have.
 
--- Each pair of a subscription and an item that it names. Of several for one workstation and item,
--- the one with the lowest precedence decides, and of those the oldest.
+-- Of several subscriptions for one workstation and item, the one with the lowest precedence
+-- decides, and of those the oldest.
+CREATE FUNCTION dag_private.precedence(ranked dag_private.subscription) RETURNS integer
+LANGUAGE sql IMMUTABLE
+RETURN array_position('{item,project,category}', ranked.type) * 10
+       + array_position('{pinned,latest,latest_released}', ranked.revision_policy);
+
+-- Each pair of a subscription and an item that it names.
 CREATE VIEW dag_private.coverage AS
 SELECT subscription.id AS subscription_id, workstation_id, item_id, part_number, revision_policy,
-       pinned_revision, paused, created_at,
-       array_position('{item,project,category}', type) * 10
-       + array_position('{pinned,latest,latest_released}', revision_policy) AS precedence
+       pinned_revision, paused, created_at, dag_private.precedence(subscription)
 FROM dag_private.subscription JOIN dag_private.item_scope USING (type, target);
 
 CREATE TYPE dag_private.target AS (

@@ -95,13 +95,16 @@ CREATE FUNCTION dag_private.compare_next(workstation uuid, after text, most inte
 RETURNS TABLE (part_number text, change jsonb) LANGUAGE sql STABLE AS $$
     WITH deciding AS (
         SELECT DISTINCT ON (next.part_number) next.part_number,
-               next::dag_private.coverage AS covered
+               ROW(id, workstation_id, item_id, next.part_number, revision_policy, pinned_revision,
+                   paused, created_at, NULL)::dag_private.coverage AS covered
         FROM dag_private.subscription,
-             LATERAL (SELECT * FROM dag_private.coverage
-                      WHERE subscription_id = subscription.id AND coverage.part_number > after
-                      ORDER BY coverage.part_number LIMIT most) AS next
-        WHERE subscription.workstation_id = workstation
-        ORDER BY next.part_number, next.paused, next.precedence, next.created_at LIMIT most),
+             LATERAL (SELECT * FROM dag_private.item_scope AS scope
+                      WHERE (scope.type, scope.target) = (subscription.type, subscription.target)
+                        AND scope.part_number > after
+                      ORDER BY scope.part_number LIMIT most) AS next
+        WHERE workstation_id = workstation
+        ORDER BY next.part_number, paused, dag_private.precedence(subscription), created_at
+        LIMIT most),
     local AS (
         SELECT * FROM dag_private.sync_state
         WHERE workstation_id = workstation AND sync_state.part_number > after

@@ -6,11 +6,22 @@ from bench.harness import median_ms, statement_ms
 from support.workshop import Person
 
 
-def acquire(bench, db):
+def two_bodies():
+    """The 2,000-feature part, without the edges from its first half to its second."""
+    part = graphs.part(2000)
+    part["edges"] = [
+        edge
+        for edge in part["edges"]
+        if not int(edge["source"][1:]) < 1000 <= int(edge["target"][1:])
+    ]
+    return part
+
+
+def acquire(bench, db, part, edited, overlaps):
     db.call("create_item", "P")
-    db.call("sync_item", "P", graphs.part(2000))
+    db.call("sync_item", "P", part)
     alice = Person(db, "alice")
-    for feature in range(20, 2000, 40):
+    for feature in edited:
         alice.edit(f"f{feature}")
     baseline.copy_graphs(db)
     db.run(
@@ -23,32 +34,32 @@ def acquire(bench, db):
     request = json.dumps(
         {"workstation_id": alice.workstation, "context_level": "sketch", "object_id": "f1000"}
     )
-    ours = statement_ms(
-        db,
-        f"SELECT jsonb_array_length(dag.acquire_session('alice', 'P', '{request}') -> 'conflicts')",
-        undo=True,
-        after=lambda: db.run(
-            "VACUUM dag_private.session, dag_private.conflict, dag_private.session_reach"
-        ),
-    )
-    mine = f"""{baseline.cone(baseline.node("item:P@1", "f1000"))},
+    call = f"dag.acquire_session('alice', 'P', '{request}')"
+    ours = f"SELECT jsonb_array_length({call} -> 'conflicts')"
+    theirs = f"""{baseline.cone(baseline.node("item:P@1", "f1000"))},
         mine AS MATERIALIZED (SELECT array_agg(node_key) AS cone FROM nodes JOIN cone USING (id)),
-        inserted AS (INSERT INTO sessions SELECT gen_random_uuid(), gen_random_uuid(),
-            'sketch', 'f1000', cone FROM mine)
-        SELECT count({{}}) FROM sessions, mine WHERE sessions.cone && mine.cone"""
-    shared = "ARRAY(SELECT unnest(sessions.cone) INTERSECT SELECT unnest(mine.cone))"
-    work = "`acquire_session` against 50 overlapping sessions on a 2,000-feature part"
+        inserted AS (INSERT INTO sessions
+                     SELECT gen_random_uuid(), gen_random_uuid(), 'sketch', 'f1000', cone FROM mine)
+        SELECT count(*) FROM sessions, mine WHERE sessions.cone && mine.cone"""
+    for statement in (ours, theirs):
+        assert db.value(f"BEGIN; {statement}") == overlaps
+        db.run("ROLLBACK")
+
+    vacuum = "VACUUM dag_private.session, dag_private.conflict, dag_private.session_reach"
+    ours_ms = statement_ms(db, ours, undo=True, after=lambda: db.run(vacuum))
     bench.faster(
-        f"{work}; the baseline finds only which overlap",
-        ours,
-        baseline.best_ms(db, mine.replace("{}", "*"), undo=True),
+        f"`acquire_session` against 50 sessions on a 2,000-feature part, {overlaps} overlapping",
+        ours_ms,
+        baseline.best_ms(db, theirs, undo=True),
         10,
     )
-    bench.faster(
-        "The same; the baseline also finds the shared nodes",
-        ours,
-        baseline.best_ms(db, mine.replace("{}", shared), undo=True),
-    )
+    if overlaps:
+        shared = "count(ARRAY(SELECT unnest(sessions.cone) INTERSECT SELECT unnest(mine.cone)))"
+        bench.faster(
+            "The same, if the baseline too finds the shared nodes",
+            ours_ms,
+            baseline.best_ms(db, theirs.replace("count(*)", shared), undo=True),
+        )
 
 
 def costs(bench, count):
@@ -85,7 +96,9 @@ def costs(bench, count):
 
 def run(bench):
     with bench.database() as db:
-        acquire(bench, db)
+        acquire(bench, db, two_bodies(), range(0, 1000, 20), overlaps=0)
+    with bench.database() as db:
+        acquire(bench, db, graphs.part(2000), range(20, 2000, 40), overlaps=50)
     for work, small, large in zip(
         ("A checkpoint with 10,000 subscribers", "All pages of a diff over 10,000 items"),
         costs(bench, 1000),

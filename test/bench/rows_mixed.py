@@ -1,5 +1,4 @@
 """A mixed load from 32 pgbench clients on 1,000 items, beside the baseline."""
-import json
 import pathlib
 import re
 import subprocess
@@ -7,104 +6,98 @@ import tempfile
 
 from bench import baseline, graphs
 
-SECONDS = 15
-CHOOSE = "\\set item random(1, 1000)\n\\set feature random(0, 199)\n\\set edited random(1, 2)\n"
-ITEM, KEY = "item:' || :item || '@1", "f' || :feature || '"
+SECONDS = 20
+CHOOSE = "\\set item random(1, 1000)\n\\set feature random(0, 199)\n\\set edit random(1, 2)\n"
+# These two go between quotes.
+ITEM = "item:' || :item || '@1"
+KEY = "f' || :feature || '"
 START = baseline.node(ITEM, KEY)
-PAYLOAD = "(SELECT payload FROM edits WHERE id = :edited::int)"
-# Weight, pg_dag, baseline. Each dirtying is recomputed, or soon nothing would be left to dirty.
-MIX = [
-    (70, f"SELECT count(key) FROM dag.forward_cone('{ITEM}', '{KEY}')", baseline.cone_keys(START)),
-    (
-        25,
-        f"SELECT dag.mark_dirty('{ITEM}', '{KEY}');\n"
-        f"SELECT dag.complete('{ITEM}', key, token) FROM dag.claim('{ITEM}', 'w')",
-        f"BEGIN;\n{{lock}};\n{baseline.mark_dirty(START)};\nCOMMIT;\nBEGIN;\n{{lock}};\n"
-        "UPDATE nodes SET validation_state = 'clean', updated_at = now()"
-        f" WHERE item_id = {baseline.item_id(ITEM)}"
-        " AND validation_state <> 'clean';\nCOMMIT",
-    ),
-    (
-        5,
-        f"SELECT dag.sync_item(:item::text, {PAYLOAD})",
-        f"BEGIN;\n{{lock}};\nSELECT baseline_sync('{ITEM}', {PAYLOAD});\nCOMMIT",
-    ),
+PAYLOAD = "(SELECT payload FROM edits WHERE id = :edit)"
+
+
+def locked(statement):
+    """Without the lock, the baseline's updates of one item deadlock."""
+    return f"BEGIN; SELECT pg_advisory_xact_lock(:item::int); {statement}; COMMIT;"
+
+
+# Reading a cone; dirtying one, and cleaning it again; syncing one changed hash.
+WEIGHTS = [70, 25, 5]
+OURS = [
+    f"SELECT count(key) FROM dag.forward_cone('{ITEM}', '{KEY}');",
+    f"""SELECT dag.mark_dirty('{ITEM}', '{KEY}');
+        SELECT dag.complete('{ITEM}', key, token) FROM dag.claim('{ITEM}', 'w');""",
+    f"SELECT dag.sync_item(:item::text, {PAYLOAD});",
 ]
-# Without it, the baseline's updates of one item deadlock.
-LOCK = "SELECT pg_advisory_xact_lock(:item::int)"
+THEIRS = [
+    baseline.cone_keys(START) + ";",
+    locked(baseline.mark_dirty(START))
+    + locked(
+        f"""UPDATE nodes SET validation_state = 'clean', updated_at = now()
+            WHERE item_id = {baseline.item_id(ITEM)} AND validation_state <> 'clean'"""
+    ),
+    locked(f"SELECT baseline_sync('{ITEM}', {PAYLOAD})"),
+]
 
 
-def transactions_a_second(db, side):
+def run_load(db, scripts):
+    """Scripts a second, and how many failed."""
+    command = ["pgbench", "-n", "-Mprepared", "-c32", "-j2", f"-T{SECONDS}"]
     with tempfile.TemporaryDirectory() as folder:
-        scripts = []
-        for number, entry in enumerate(MIX):
-            path = pathlib.Path(folder, str(number))
-            path.write_text(
-                CHOOSE
-                + entry[side].replace("{lock}", LOCK).replace("item:'", "item' || chr(58) || '")
-                + ";\n"
-            )
-            scripts.append(f"-f{path}@{entry[0]}")
-        report = subprocess.run(
-            ["pgbench", "-n", "-Mprepared", "-c32", "-j2", f"-T{SECONDS}", *scripts, db.dsn],
-            stdout=subprocess.PIPE,
-            text=True,
-            check=True,
-        ).stdout
-    return float(re.search(r"tps = (\S+)", report)[1]), int(
-        re.search(r"failed transactions: (\d+)", report)[1]
-    )
+        for script, weight in zip(scripts, WEIGHTS):
+            path = pathlib.Path(folder, str(weight))
+            path.write_text(CHOOSE + script)
+            command.append(f"-f{path}@{weight}")
+        report = subprocess.check_output([*command, db.dsn], text=True)
+    rate = float(re.search(r"tps = (\S+)", report)[1])
+    return rate, int(re.search(r"failed transactions: (\d+)", report)[1])
 
 
 def tables_mb(db):
     """Without the events, which are kept for a set time."""
-    return float(
-        db.value(
-            """SELECT sum(pg_total_relation_size(oid)) / 1e6 FROM pg_class
-               WHERE relnamespace = 'dag_private'::regnamespace AND relkind = 'r'
-                   AND relname <> 'event'"""
-        )
+    size = """SELECT sum(pg_total_relation_size(oid))::float8 / 1e6 FROM pg_class
+              WHERE relnamespace = 'dag_private'::regnamespace AND relkind = 'r'
+                AND relname <> 'event'"""
+    return db.value(size)
+
+
+def prepare(db):
+    part = graphs.part(200)
+    db.run("CREATE TABLE edits (id int, payload jsonb)")
+    for edit in (1, 2):
+        part["nodes"][-1]["properties_hash"] = str(edit)
+        db.run("INSERT INTO edits VALUES (%s, %s)", edit, part)
+    db.run(
+        """SELECT dag.create_item(i::text), dag.sync_item(i::text, %s)
+           FROM generate_series(1, 1000) AS i""",
+        part,
     )
+    baseline.copy_graphs(db)
+    sync = baseline.sync("' || item || '", "payload")
+    db.run(
+        f"""CREATE FUNCTION baseline_sync(item text, payload jsonb) RETURNS void LANGUAGE plpgsql
+            AS $$ DECLARE changed uuid[]; BEGIN {sync} END $$"""
+    )
+
+
+def set_naptime(db, value):
+    db.run(f"ALTER SYSTEM SET autovacuum_naptime = {value}")
+    db.run("SELECT pg_reload_conf()")
 
 
 def run(bench):
     with bench.database() as db:
-        part = graphs.part(200)
-        db.run("CREATE TABLE edits (id int, payload jsonb)")
-        for edit in (1, 2):
-            part["nodes"][-1]["properties_hash"] = str(edit)
-            db.run("INSERT INTO edits VALUES (%s, %s)", edit, json.dumps(part))
-        db.run(
-            "SELECT dag.create_item(i::text), dag.sync_item(i::text, %s)"
-            " FROM generate_series(1, 1000) AS i",
-            part,
-        )
-        baseline.copy_graphs(db)
-        db.run(
-            f"""CREATE FUNCTION baseline_sync(item text,
-                 payload jsonb) RETURNS void LANGUAGE plpgsql AS $$
-                DECLARE changed uuid[];
-                BEGIN {baseline.sync("' || item || '", "payload")} END $$"""
-        )
-        db.run("ALTER SYSTEM SET autovacuum_naptime = 2")
-        db.run("SELECT pg_reload_conf()")
-
-        transactions_a_second(db, 1)
+        prepare(db)
+        # So that a short run sees many rounds of autovacuum.
+        set_naptime(db, 2)
+        run_load(db, OURS)
         size_before = tables_mb(db)
-        ours, failed = transactions_a_second(db, 1)
+        ours, failed = run_load(db, OURS)
         size_after = tables_mb(db)
-        theirs, _ = transactions_a_second(db, 2)
-        db.run("ALTER SYSTEM RESET autovacuum_naptime")
-        db.run("SELECT pg_reload_conf()")
+        theirs = max(run_load(db, THEIRS)[0] for _ in range(2))
+        set_naptime(db, "DEFAULT")
         assert db.rows("SELECT * FROM dag.verify()") == []
-    bench.ratio(
-        "Mixed load: 32 clients, 1,000 items of 200 features", ours, theirs, at_least=5, unit="/s"
-    )
+    work = "Mixed load: 32 clients, 1,000 items of 200 features"
+    bench.ratio(work, ours, theirs, at_least=5, unit="/s")
     bench.amount("The same: deadlocks", failed, "", at_most=0)
-    bench.ratio(
-        "The same: table size after the second run, against after the first",
-        size_after,
-        size_before,
-        at_most=1.1,
-        unit="MB",
-    )
+    work = "The same: table size after a second run, against after the first"
+    bench.ratio(work, size_after, size_before, at_most=1.1, unit="MB")
