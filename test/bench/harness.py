@@ -54,7 +54,7 @@ def statement_ms(session, sql, undo=False, after=None, seconds=1.0):
 
 
 def figure(value):
-    return f"{value:,.0f}" if value >= 100 else f"{value:#.3g}".rstrip(".")
+    return f"{value:,.0f}" if value >= 100 or value == 0 else f"{value:#.3g}".rstrip(".")
 
 
 class Bench:

@@ -3,10 +3,13 @@ import pathlib
 import re
 import subprocess
 import tempfile
+import time
+import typing
 
 from bench import baseline, graphs
 
-SECONDS = 20
+# A run warms up for this long, and is then measured for as long again.
+SECONDS = 30
 CHOOSE = "\\set item random(1, 1000)\n\\set feature random(0, 199)\n\\set edit random(1, 2)\n"
 # These two go between quotes.
 ITEM = "item:' || :item || '@1"
@@ -39,25 +42,38 @@ THEIRS = [
 ]
 
 
-def run_load(db, scripts):
-    """Scripts a second, and how many failed."""
-    command = ["pgbench", "-n", "-Mprepared", "-c32", "-j2", f"-T{SECONDS}"]
-    with tempfile.TemporaryDirectory() as folder:
-        for script, weight in zip(scripts, WEIGHTS):
-            path = pathlib.Path(folder, str(weight))
-            path.write_text(CHOOSE + script)
-            command.append(f"-f{path}@{weight}")
-        report = subprocess.check_output([*command, db.dsn], text=True)
-    rate = float(re.search(r"tps = (\S+)", report)[1])
-    return rate, int(re.search(r"failed transactions: (\d+)", report)[1])
-
-
 def tables_mb(db):
     """Without the events, which are kept for a set time."""
     size = """SELECT sum(pg_total_relation_size(oid))::float8 / 1e6 FROM pg_class
               WHERE relnamespace = 'dag_private'::regnamespace AND relkind = 'r'
                 AND relname <> 'event'"""
     return db.value(size)
+
+
+class Outcome(typing.NamedTuple):
+    scripts_a_second: float
+    failures: int
+    mb_halfway: float
+    mb_at_end: float
+
+
+def run_load(db, scripts):
+    command = ["pgbench", "-n", "-Mprepared", "-c32", "-j2", f"-T{2 * SECONDS + 1}", f"-P{SECONDS}"]
+    with tempfile.TemporaryDirectory() as folder:
+        for script, weight in zip(scripts, WEIGHTS):
+            path = pathlib.Path(folder, str(weight))
+            path.write_text(CHOOSE + script)
+            command.append(f"-f{path}@{weight}")
+        with subprocess.Popen(
+            [*command, db.dsn], stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
+        ) as pgbench:
+            time.sleep(SECONDS)
+            halfway = tables_mb(db)
+            report = pgbench.stdout.read()
+    assert pgbench.returncode == 0, report
+    rate = float(re.findall(r"progress: \S+ s, (\S+) tps", report)[1])
+    failures = int(re.search(r"failed transactions: (\d+)", report)[1])
+    return Outcome(rate, failures, halfway, tables_mb(db))
 
 
 def prepare(db):
@@ -89,15 +105,15 @@ def run(bench):
         prepare(db)
         # So that a short run sees many rounds of autovacuum.
         set_naptime(db, 2)
-        run_load(db, OURS)
-        size_before = tables_mb(db)
-        ours, failed = run_load(db, OURS)
-        size_after = tables_mb(db)
-        theirs = max(run_load(db, THEIRS)[0] for _ in range(2))
+        ours = run_load(db, OURS)
+        db.run(f"ALTER DATABASE {db.connection.info.dbname} SET pg_dag.notify = off")
+        quiet = run_load(db, OURS)
+        theirs = run_load(db, THEIRS).scripts_a_second
         set_naptime(db, "DEFAULT")
         assert db.rows("SELECT * FROM dag.verify()") == []
     work = "Mixed load: 32 clients, 1,000 items of 200 features"
-    bench.ratio(work, ours, theirs, at_least=5, unit="/s")
-    bench.amount("The same: deadlocks", failed, "", at_most=0)
-    work = "The same: table size after a second run, against after the first"
-    bench.ratio(work, size_after, size_before, at_most=1.1, unit="MB")
+    bench.ratio(work, ours.scripts_a_second, theirs, at_least=5, unit="/s")
+    bench.ratio("The same, with `pg_dag.notify = off`", quiet.scripts_a_second, theirs, unit="/s")
+    bench.amount("The same: deadlocks", ours.failures + quiet.failures, "", at_most=0)
+    work = "The same: table size at the end of both runs, against after the first 30 s"
+    bench.ratio(work, quiet.mb_at_end, ours.mb_halfway, at_most=1.1, unit="MB")
