@@ -34,6 +34,9 @@ each "^(?!$built_by_cmake).*\.cpp$" -P"$jobs" -I{} clang-tidy --quiet {} -- -std
     -fno-caret-diagnostics "${includes[@]}"
 (($# == 0)) || exit 0
 
+echo "the direction of includes"
+scripts/check-includes.sh
+
 echo "the viewer: biome, tsc"
 scripts/install-node.sh src/viewer
 npm --prefix src/viewer run --silent lint

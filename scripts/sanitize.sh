@@ -5,7 +5,7 @@ source "$(dirname "$0")/common.sh"
 
 export PG_DAG_BUILD=build-sanitized
 cmake -B "$PG_DAG_BUILD" --log-level=WARNING -DPG_DAG_TESTS=ON -DPG_DAG_VIEWER=OFF \
-    -DCMAKE_BUILD_TYPE=None \
+    -DCMAKE_BUILD_TYPE=None -DCMAKE_RULE_MESSAGES=OFF \
     -DCMAKE_CXX_FLAGS="-g1 -fsanitize=address,undefined -fno-sanitize-recover=all" >/dev/null
 cmake --build "$PG_DAG_BUILD" -j"$jobs" -- -s
 ctest --test-dir "$PG_DAG_BUILD" --output-on-failure

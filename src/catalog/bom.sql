@@ -28,8 +28,8 @@ CREATE FUNCTION dag.add_bom_line(parent text, child text, quantity numeric = 1,
                                  type text = 'component', id uuid = NULL) RETURNS uuid
 LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
-    parent_item CONSTANT dag_private.item := dag_private.require_item(parent);
-    child_item CONSTANT dag_private.item := dag_private.require_item(child);
+    parent_item CONSTANT dag_private.item := dag_private.hold_item(parent);
+    child_item CONSTANT dag_private.item := dag_private.hold_item(child);
     line_id uuid;
 BEGIN
     IF type IS NULL OR type NOT IN ('component', 'alternate', 'reference') THEN
@@ -41,14 +41,12 @@ BEGIN
             MESSAGE = format('quantity must be a positive number, not %L', quantity);
     END IF;
 
-    -- The foreign keys lock both items, before the graph, as a change to an item does.
     INSERT INTO dag_private.bom_line AS line (id, parent_id, child_id, type, quantity)
     VALUES (coalesce(id, gen_random_uuid()), parent_item.id, child_item.id, type, quantity)
     ON CONFLICT ON CONSTRAINT bom_line_parent_id_child_id_type_key
     DO UPDATE SET quantity = excluded.quantity
     RETURNING line.id INTO line_id;
-    PERFORM dag_private.link_items(line.parent, line.child, line.type)
-    FROM dag.bom_lines AS line WHERE line.id = line_id;
+    PERFORM dag_private.link_items(parent, child, type);
     RETURN line_id;
 END
 $$;
@@ -57,20 +55,17 @@ COMMENT ON FUNCTION dag.add_bom_line IS 'puts a child into a parent, or changes 
 CREATE FUNCTION dag.remove_bom_line(parent text, child text, type text = NULL) RETURNS boolean
 LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
-    parent_item CONSTANT dag_private.item := dag_private.require_item(parent);
-    child_item CONSTANT dag_private.item := dag_private.require_item(child);
+    parent_item CONSTANT dag_private.item := dag_private.hold_item(parent);
+    child_item CONSTANT dag_private.item := dag_private.hold_item(child);
     removed text[];
 BEGIN
-    PERFORM FROM dag_private.item WHERE id IN (parent_item.id, child_item.id) FOR KEY SHARE;
     WITH gone AS (
         DELETE FROM dag_private.bom_line AS line
         WHERE (parent_id, child_id) = (parent_item.id, child_item.id)
           AND coalesce(line.type = remove_bom_line.type, true)
         RETURNING line.type)
     SELECT array_agg(gone.type) INTO removed FROM gone;
-    PERFORM dag_private.unlink_items(parent_now.part_number, child_now.part_number, line_type)
-    FROM dag_private.item AS parent_now, dag_private.item AS child_now, unnest(removed) AS line_type
-    WHERE (parent_now.id, child_now.id) = (parent_item.id, child_item.id);
+    PERFORM dag_private.unlink_items(parent, child, line_type) FROM unnest(removed) AS line_type;
     RETURN removed IS NOT NULL;
 END
 $$;

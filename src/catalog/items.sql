@@ -41,6 +41,20 @@ BEGIN
 END
 $$;
 
+-- Keeps it from being renamed or deleted until the transaction ends.
+CREATE FUNCTION dag_private.hold_item(part_number text) RETURNS dag_private.item
+LANGUAGE plpgsql AS $$
+DECLARE
+    stored dag_private.item;
+BEGIN
+    SELECT * INTO stored FROM dag_private.item WHERE item.part_number = $1 FOR KEY SHARE;
+    IF NOT FOUND THEN
+        PERFORM dag_private.unknown('item', part_number);
+    END IF;
+    RETURN stored;
+END
+$$;
+
 -- Queues the changes to one item's revisions, sessions and checkpoints. It comes before any graph's
 -- lock, and is an update so that a writer with an older snapshot gets 40001.
 CREATE FUNCTION dag_private.lock_item(part_number text) RETURNS dag_private.item

@@ -110,9 +110,13 @@ BEGIN
     END IF;
     ended := dag_private.describe_session(session_id);
     DELETE FROM dag_private.session WHERE id = session_id;
-    WITH gone AS (DELETE FROM dag_private.conflict
-                  WHERE lower_id = session_id OR higher_id = session_id
-                  RETURNING CASE lower_id WHEN session_id THEN higher_id ELSE lower_id END AS other)
+    -- In one order, since the other sessions may be ending too.
+    WITH gone AS (
+        DELETE FROM dag_private.conflict
+        WHERE (lower_id, higher_id) IN (SELECT lower_id, higher_id FROM dag_private.conflict
+                                        WHERE lower_id = session_id OR higher_id = session_id
+                                        ORDER BY lower_id, higher_id FOR UPDATE)
+        RETURNING CASE lower_id WHEN session_id THEN higher_id ELSE lower_id END AS other)
     SELECT array_agg(other) INTO others FROM gone;
 
     PERFORM dag_private.emit_about(
