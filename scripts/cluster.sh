@@ -32,7 +32,8 @@ stage() {
     done
     find "$dir/install" -name 'pg_dag*' -delete
     mkdir -p "$dir/install$bindir"
-    cp "$bindir"/{postgres,initdb,pg_ctl,pg_basebackup} "$dir/install$bindir"
+    cp "$bindir"/{postgres,initdb,pg_ctl,pg_basebackup,pg_upgrade} "$dir/install$bindir"
+    cp -sn "$bindir"/* "$dir/install$bindir"
     ((EUID != 0)) || chown nobody "$dir"
 }
 

@@ -143,13 +143,18 @@ BEGIN
     IF cardinality(claims) > 0 THEN
         RETURN jsonb_build_object('claims', claims);
     END IF;
-    RETURN (SELECT jsonb_build_object(
-                'claims', claims,
-                'dirty', count(*) FILTER (WHERE validation_state = 'dirty'),
-                'validating', count(*) FILTER (WHERE validation_state = 'validating'),
-                'failed', count(*) FILTER (WHERE validation_state = 'failed'))
-            FROM dag.nodes
-            WHERE graph = name AND (dag_private.require_graph(name)).unclean_count > 0);
+    -- Idle workers poll this, so it reads only the nodes that have been claimed.
+    RETURN (SELECT jsonb_build_object('claims', claims, 'validating', validating, 'failed', failed,
+                                      'dirty', header.unclean_count - validating - failed)
+            FROM dag_private.require_graph(name) AS header,
+                 LATERAL (SELECT count(*) FILTER (WHERE validation_state = 'validating'),
+                                 count(*) FILTER (WHERE validation_state = 'failed')
+                          FROM dag_private.attempt
+                          JOIN dag_private.node USING (graph_id, number),
+                               LATERAL (SELECT validation_state FROM dag.nodes
+                                        WHERE graph = header.name AND node_key = key OFFSET 0)
+                                   AS claimed
+                          WHERE graph_id = header.id) AS counts (validating, failed));
 END
 $$;
 

@@ -44,6 +44,10 @@ function count(amount: number): string {
   return amount.toLocaleString("en");
 }
 
+function counted(amount: number, noun: string): string {
+  return `${count(amount)} ${noun}${amount === 1 ? "" : "s"}`;
+}
+
 export class Panels {
   private graph = "";
 
@@ -54,7 +58,7 @@ export class Panels {
     this.graph = graph.graph;
     const inState = (state: State) =>
       graph.nodes.filter((node) => node.validation_state === state).length;
-    const notes = [`${count(graph.node_count)} nodes, ${count(graph.edge_count)} edges.`];
+    const notes = [`${counted(graph.node_count, "node")}, ${counted(graph.edge_count, "edge")}.`];
     if (folded > 0) {
       notes.push(`${count(folded)} folded.`);
     }

@@ -126,3 +126,40 @@ def test_upgrade(db, tmp_path, ref):
             assert len(kept) == len(rows) and all(row in kept for row in rows), name
         assert definitions(upgraded) == definitions(db)
         everything.assert_still_works(upgraded)
+
+
+def test_pg_upgrade():
+    with private_cluster("fsync = off") as old, private_cluster("fsync = off") as new:
+        with contextlib.closing(Session(old.dsn)) as db:
+            db.run("CREATE EXTENSION pg_dag")
+            everything.fill(db)
+            before = everything.public_contents(db)
+        old.control("stop")
+        new.control("stop")
+        [programs] = old.folder.glob("install/**/bin")
+        new.control(
+            "run",
+            "pg_upgrade",
+            "-N",
+            "-U",
+            "postgres",
+            "-b",
+            programs,
+            "-d",
+            old.folder / "data",
+            "-D",
+            "data",
+        )
+        new.control("start")
+        with contextlib.closing(Session(new.dsn)) as upgraded:
+            assert everything.public_contents(upgraded) == before
+            everything.assert_still_works(upgraded)
+
+
+def test_the_tables_may_be_rewritten_and_their_indexes_rebuilt(db):
+    everything.fill(db)
+    before = everything.public_contents(db)
+    for command in ("VACUUM FULL", "REINDEX SCHEMA CONCURRENTLY dag_private"):
+        db.run(command)
+    assert everything.public_contents(db) == before
+    everything.assert_still_works(db)
