@@ -16,6 +16,7 @@ std::string interval_text(Config::Duration interval) {
 
 std::vector<std::string> first_column(const Rows& rows) {
     std::vector<std::string> values;
+    values.reserve(rows.size());
     for (int row = 0; row < rows.size(); ++row) {
         values.emplace_back(rows.text(row));
     }
