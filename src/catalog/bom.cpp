@@ -15,11 +15,9 @@ Graph& lock_bom(Writer& writer) {
     return graph;
 }
 
-// There is nothing to compute here. A constant output makes the engine clean the cone again.
+// There is nothing to compute here, and hashing would cost a parent's whole list for each line.
 void finish_clean(Writer& writer, Graph& graph) {
-    for (writer.flush(); graph.header().ready_count > 0; writer.flush()) {
-        writer.record_result({&graph, graph.states().find_ready(1).at(0)}, "");
-    }
+    writer.leave_clean(graph);
     writer.finish();
 }
 
@@ -30,7 +28,7 @@ PG_DAG_FUNCTION(dag_link_items) {
     Graph& graph = lock_bom(writer);
     const auto node = [&](std::string_view part_number) {
         const std::optional<Node> known = graph.find(part_number);
-        return known ? *known : writer.add_node(graph, {part_number, "item"});
+        return known ? *known : writer.store_node(graph, {part_number, "item"}, {}, {});
     };
     writer.put_edge(graph, {{node(call.text(1)), node(call.text(0))}, call.text(2)});
     finish_clean(writer, graph);

@@ -69,6 +69,7 @@ enum Column {
 };
 inline constexpr const char* by_target = "cross_edge_pkey";  // then source_graph, source
 inline constexpr const char* by_source = "cross_edge_by_source";
+inline constexpr const char* by_graphs = "cross_edge_by_graphs";  // source's, then target's
 }  // namespace cross_edge_table
 
 namespace state_chunk_table {

@@ -74,6 +74,7 @@ CREATE TABLE dag_private.cross_edge (
     PRIMARY KEY (target_graph, target, source_graph, source)
 );
 CREATE INDEX cross_edge_by_source ON dag_private.cross_edge (source_graph, source);
+CREATE INDEX cross_edge_by_graphs ON dag_private.cross_edge (source_graph, target_graph);
 
 -- The states and times of last change of 512 consecutive nodes; see core/state_chunk.hpp.
 CREATE TABLE dag_private.state_chunk (

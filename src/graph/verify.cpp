@@ -125,6 +125,17 @@ private:
         }
     }
 
+    // A function that manages the states may keep nodes that are never validated.
+    bool is_only_structure(NodeRef node) {
+        bool has_memo = true;
+        if (header_.manages_states) {
+            with_node(tables_, node.id(), [&](const pg::Row& row, pg::RowId) {
+                has_memo = !row.is_null(node_table::memo);
+            });
+        }
+        return !has_memo;
+    }
+
     // The invariants of propagation.hpp.
     const char* state_problem(NodeRef node) {
         const Status status = node.status();
@@ -144,7 +155,8 @@ private:
         if (status.state == State::clean && status != Status()) {
             return "but is marked for recomputation";
         }
-        if (!status.suspect && !status.forced && !memo_matches(tables_, node.id())) {
+        if (!status.suspect && !status.forced && !is_only_structure(node) &&
+            !memo_matches(tables_, node.id())) {
             return "but its inputs have changed unnoticed";
         }
         if (is_attempted &&

@@ -67,6 +67,8 @@ public:
     void touch(NodeRef node);
     // Dirties the node and its cone, and forgets the node's memo.
     void force(NodeRef node);
+    // The changes so far dirty none of its nodes: for a graph that goes, or is only structure.
+    void leave_clean(Graph& graph);
     // Makes a node clean whose inputs are. If what it publishes has not changed, its cone follows.
     // The properties hash is replaced if one is given.
     void record_result(NodeRef node, pg::OptionalText output_hash,

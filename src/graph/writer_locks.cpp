@@ -8,6 +8,25 @@
 #include "pg/sql.hpp"
 
 namespace dag::graph {
+namespace {
+
+// Skips through the index, so that a write does not read every cross edge that leaves its graph.
+std::vector<NodeId> one_target_a_graph(Tables& tables, Graph& source) {
+    std::vector<NodeId> targets;
+    for (bool has_more = source.links(Direction::forward).any(); has_more;) {
+        has_more = false;
+        const GraphId from = targets.empty() ? 0 : targets.back().graph + 1;
+        tables.cross_edge.scan_while({cross_edge_table::by_graphs, {source.id()}, from},
+                                     [&](const pg::Row& row, pg::RowId) {
+                                         targets.push_back(cross_edge_target(row));
+                                         has_more = targets.back().graph < INT32_MAX;
+                                         return false;
+                                     });
+    }
+    return targets;
+}
+
+}  // namespace
 
 bool Writer::create(std::string_view name) {
     static pg::Statement insert(pg::Statement::Mode::writes, R"(
@@ -27,11 +46,11 @@ std::vector<GraphId> Writer::graphs_to_lock(const LockRequest& request) {
         ids.push_back(open(name).id());
     }
     for (std::size_t next = 0; next < ids.size(); ++next) {
-        find(ids[next])->links(Direction::forward).for_each([&](Node, NodeId far) {
+        for (const NodeId far : one_target_a_graph(tables(), *find(ids[next]))) {
             if (downstream.insert(far.graph).second) {
                 ids.push_back(open(far).graph->id());
             }
-        });
+        }
     }
     for (const std::string& name : request.alone) {
         ids.push_back(open(name).id());
@@ -96,7 +115,7 @@ Writer::Edit& Writer::edit(Graph& graph) {
 void Writer::drop(Graph& graph) {
     remove_cross_edges({cross_edge_table::by_source, {graph.id()}});
     remove_cross_edges({cross_edge_table::by_target, {graph.id()}});
-    std::erase_if(touched_, [&](NodeRef node) { return node.graph == &graph; });
+    leave_clean(graph);
     Edit& dropped = edit(graph);
     dropped.is_dropped = dropped.content_changed = dropped.structure_changed = true;
 }

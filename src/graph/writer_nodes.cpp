@@ -105,6 +105,10 @@ void Writer::force(NodeRef node) {
     touch(node);
 }
 
+void Writer::leave_clean(Graph& graph) {
+    std::erase_if(touched_, [&](NodeRef node) { return node.graph == &graph; });
+}
+
 void Writer::record_result(NodeRef node, pg::OptionalText output_hash,
                            pg::OptionalText properties_hash) {
     flush();

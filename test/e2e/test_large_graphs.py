@@ -92,3 +92,20 @@ def test_many_writes_in_one_transaction(db):
     assert db.value("SELECT max(depth) FROM dag.backward_cone('g', '1')") == 9999
     assert db.value("SELECT count(*) FROM dag_private.change") <= 2500
     assert_sound(db)
+
+
+def test_a_write_does_not_read_every_cross_edge(db):
+    def rows_read():
+        return db.value(
+            "SELECT idx_tup_fetch FROM pg_stat_xact_all_tables WHERE relname = 'cross_edge'"
+        )
+
+    for graph in "abc":
+        db.call("load_edges", graph, "SELECT generate_series(1, 2000), NULL")
+    db.run(
+        """BEGIN; SELECT dag.add_cross_edge('a', i::text, target, i::text)
+                  FROM generate_series(1, 2000) AS i, unnest('{b,c}'::text[]) AS target"""
+    )
+    before = rows_read()
+    assert db.call("mark_dirty", "a", "7") == 3
+    assert 0 < rows_read() - before < 400
