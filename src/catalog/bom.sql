@@ -103,7 +103,8 @@ COMMENT ON FUNCTION dag.where_used IS 'the assemblies that contain an item, dire
 
 -- One pass over the lines, parents before children. Only components count towards a total.
 CREATE FUNCTION dag_private.roll_up(top text) RETURNS TABLE (part_number text, total numeric)
-LANGUAGE plpgsql STABLE AS $$
+-- A generic plan would assume ten parts, and join them in quadratic time.
+LANGUAGE plpgsql STABLE SET plan_cache_mode = force_custom_plan AS $$
 DECLARE
     parts CONSTANT text[] :=
         ARRAY(SELECT key FROM dag.topological_order('item:bom', ARRAY[top]) ORDER BY ordinal DESC);

@@ -63,23 +63,19 @@ RETURN '"' || CASE WHEN value !~ '[\x01-\x1f"#$%&*:;<>\\`]' THEN value ELSE (
 
 CREATE FUNCTION dag.to_mermaid(graph text) RETURNS text
 LANGUAGE sql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
-    WITH named AS (
-        SELECT 'n' || row_number() OVER (ORDER BY node_key) AS id, node_key, validation_state
-        FROM dag.nodes WHERE nodes.graph = $1)
     SELECT concat(
         E'flowchart TD\n',
-        (SELECT string_agg(concat('  ', id, '[', dag_private.mermaid_string(node_key), ']',
-                                  ':::' || nullif(validation_state, 'clean'), E'\n'),
-                           '' ORDER BY node_key)
-         FROM named),
+        (SELECT string_agg(concat('  n', number, '[', dag_private.mermaid_string(key), ']',
+                                  (SELECT ':::' || nullif(validation_state, 'clean') FROM dag.nodes
+                                   WHERE nodes.graph = $1 AND node_key = key
+                                     AND header.unclean_count > 0),
+                                  E'\n'), '' ORDER BY number)
+         FROM dag_private.node WHERE graph_id = header.id),
         (SELECT string_agg(concat(
-                    '  ', source.id, ' -->',
-                    '|' || dag_private.mermaid_string(nullif(edge_type, 'depends_on')) || '|',
-                    ' ', target.id, E'\n'), '' ORDER BY source_key, target_key, edge_type)
-         FROM dag.edges
-         JOIN named AS source ON source.node_key = source_key
-         JOIN named AS target ON target.node_key = target_key
-         WHERE edges.graph = $1),
+                    '  n', source, ' -->',
+                    '|' || dag_private.mermaid_string(nullif(type, 'depends_on')) || '|',
+                    ' n', target, E'\n'), '' ORDER BY source, target, type)
+         FROM dag_private.edge WHERE graph_id = header.id),
         CASE WHEN header.unclean_count > 0 THEN
             E'  classDef dirty fill:gold,stroke-dasharray:6\n'
             '  classDef validating fill:lightblue,stroke-dasharray:2\n'

@@ -109,6 +109,15 @@ CREATE TABLE dag_private.change (
     PRIMARY KEY (graph_id, position)
 );
 
+-- A query names its graph, so the planner cannot tell which, and assumes one of average size. Where
+-- sizes differ widely, it then reads whole tables for a small graph, or joins a large one's rows on
+-- the graph alone. Told that each has 500 rows, it probes whole keys, which suits every size.
+ALTER TABLE dag_private.node ALTER graph_id SET (n_distinct = -0.002);
+ALTER TABLE dag_private.edge ALTER graph_id SET (n_distinct = -0.002);
+ALTER TABLE dag_private.state_chunk ALTER graph_id SET (n_distinct = -0.002);
+ALTER TABLE dag_private.cross_edge ALTER source_graph SET (n_distinct = -0.002),
+                                   ALTER target_graph SET (n_distinct = -0.002);
+
 CALL dag_private.keep_in_dumps(
     'dag_private.graph_id', 'dag_private.graph', 'dag_private.node', 'dag_private.edge',
     'dag_private.cross_edge', 'dag_private.state_chunk', 'dag_private.attempt');

@@ -37,6 +37,9 @@ LEFT JOIN dag_private.state_chunk AS chunk
     ON chunk.graph_id = node.graph_id AND chunk.chunk = node.number / 512;
 COMMENT ON VIEW dag.nodes IS 'one row a node, with its validation state';
 
+-- Two things here are only for the planner. The outer joins keep it from pairing a graph's nodes
+-- with each other first; a condition on a key makes its join an inner one again. And `+ 0` hides
+-- the statistics of graph_id, by which one large graph makes every edge seem to have many ends.
 CREATE VIEW dag.edges AS
 SELECT graph.name AS graph,
        source.key AS source_key,
@@ -49,8 +52,10 @@ SELECT graph.name AS graph,
        edge.metadata
 FROM dag_private.graph
 JOIN dag_private.edge ON edge.graph_id = graph.id
-JOIN dag_private.node AS source ON (source.graph_id, source.number) = (edge.graph_id, edge.source)
-JOIN dag_private.node AS target ON (target.graph_id, target.number) = (edge.graph_id, edge.target);
+LEFT JOIN dag_private.node AS source
+    ON (source.graph_id, source.number) = (graph.id + 0, edge.source)
+LEFT JOIN dag_private.node AS target
+    ON (target.graph_id, target.number) = (graph.id + 0, edge.target);
 COMMENT ON VIEW dag.edges IS 'one row an edge; the target depends on the source';
 
 CREATE VIEW dag.cross_edges AS
@@ -67,10 +72,10 @@ SELECT source_graph.name AS source_graph,
 FROM dag_private.cross_edge AS edge
 JOIN dag_private.graph AS source_graph ON source_graph.id = edge.source_graph
 JOIN dag_private.graph AS target_graph ON target_graph.id = edge.target_graph
-JOIN dag_private.node AS source
-    ON (source.graph_id, source.number) = (edge.source_graph, edge.source)
-JOIN dag_private.node AS target
-    ON (target.graph_id, target.number) = (edge.target_graph, edge.target);
+LEFT JOIN dag_private.node AS source
+    ON (source.graph_id, source.number) = (source_graph.id + 0, edge.source)
+LEFT JOIN dag_private.node AS target
+    ON (target.graph_id, target.number) = (target_graph.id + 0, edge.target);
 COMMENT ON VIEW dag.cross_edges IS 'one row an edge between two graphs';
 
 -- A view's functions run with the reader's rights.

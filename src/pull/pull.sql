@@ -18,6 +18,8 @@ CREATE TABLE dag_private.value (
     value jsonb NOT NULL,
     PRIMARY KEY (graph_id, number)
 );
+-- As for nodes: see graph/tables.sql.
+ALTER TABLE dag_private.value ALTER graph_id SET (n_distinct = -0.002);
 CALL dag_private.keep_in_dumps('dag_private.rule', 'dag_private.value');
 
 CREATE VIEW dag.rules AS

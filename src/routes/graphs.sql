@@ -64,11 +64,10 @@ BEGIN
             SELECT jsonb_build_object('source_graph', source_graph, 'source', source_key,
                                       'target_graph', target_graph, 'target', target_key,
                                       'type', edge_type, 'metadata', metadata)
-            FROM (SELECT * FROM dag.cross_edges
-                  WHERE source_graph = name AND source_key IN (SELECT unnest(shown))
+            FROM (SELECT source_key AS own_key, * FROM dag.cross_edges WHERE source_graph = name
                   UNION ALL
-                  SELECT * FROM dag.cross_edges
-                  WHERE target_graph = name AND target_key IN (SELECT unnest(shown))) AS crossing));
+                  SELECT target_key, * FROM dag.cross_edges WHERE target_graph = name) AS crossing
+            WHERE cardinality(shown) = header.node_count OR own_key IN (SELECT unnest(shown))));
 END
 $$;
 

@@ -52,6 +52,25 @@ PG_DAG_FUNCTION(dag_set_hash) {
     call.give(writer.finish().changed);
 }
 
+PG_DAG_FUNCTION(dag_unclean_keys) {
+    call.require({"graph"});
+    graph::Reader reader;
+    graph::Graph& graph = reader.open(call.text(0));
+    std::vector<Node> unclean;
+    InterruptPoll poll;
+    const graph::Header& header = graph.header();
+    for (Node node = 0; node < header.next_number && std::ssize(unclean) < header.unclean_count;
+         ++node) {
+        poll.tick();
+        if (!graph.states().is_clean(node)) {
+            unclean.push_back(node);
+        }
+    }
+    call.give_rows(unclean.size(), [&](std::size_t row, std::span<pg::Value> columns) {
+        columns[0] = graph.key(unclean[row]);
+    });
+}
+
 // Breadth first, upstream through unclean nodes, so the nearest causes come first.
 PG_DAG_FUNCTION(dag_why_dirty) {
     call.require({"graph", "key", "max_causes"});

@@ -51,26 +51,29 @@ LANGUAGE sql AS $$
           FOR NO KEY UPDATE SKIP LOCKED) AS overdue
 $$;
 
+CREATE FUNCTION dag_private.unclean_keys(graph text) RETURNS TABLE (key text)
+    AS 'MODULE_PATHNAME', 'dag_unclean_keys' LANGUAGE c STABLE ROWS 100;
+
+-- Each lateral lookup follows an index, so the work grows with the dirt and not with the graph.
 CREATE FUNCTION dag.dirty_subgraph(graph text) RETURNS jsonb
 LANGUAGE sql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
-    WITH unclean AS (
-        SELECT * FROM dag.nodes
-        WHERE (dag_private.require_graph($1)).unclean_count > 0
-          AND nodes.graph = $1 AND validation_state <> 'clean')
+    WITH unclean AS (SELECT key COLLATE "C" FROM dag_private.unclean_keys($1))
     SELECT jsonb_build_object(
-        'nodes', coalesce((
-            SELECT jsonb_agg(jsonb_build_object(
-                'id', id, 'key', node_key, 'type', node_type, 'properties_hash', properties_hash,
-                'validation_state', validation_state, 'validation_msg', validation_msg,
-                'metadata', metadata) ORDER BY node_key)
-            FROM unclean), '[]'),
+        'nodes', ARRAY(
+            SELECT (SELECT jsonb_build_object(
+                        'id', id, 'key', node_key, 'type', node_type,
+                        'properties_hash', properties_hash, 'validation_state', validation_state,
+                        'validation_msg', validation_msg, 'metadata', metadata)
+                    FROM dag.nodes WHERE nodes.graph = $1 AND node_key = key)
+            FROM unclean ORDER BY key),
         -- Whatever depends on an unclean node is unclean too.
-        'edges', coalesce((
-            SELECT jsonb_agg(jsonb_build_object(
-                'source', source_key, 'target', target_key, 'type', edge_type,
-                'metadata', edges.metadata) ORDER BY source_key, target_key, edge_type)
-            FROM dag.edges
-            WHERE edges.graph = $1 AND source_key IN (SELECT node_key FROM unclean)), '[]'))
+        'edges', ARRAY(
+            SELECT jsonb_build_object('source', key, 'target', target_key, 'type', edge_type,
+                                      'metadata', metadata)
+            FROM unclean,
+                 LATERAL (SELECT target_key, edge_type, metadata FROM dag.edges
+                          WHERE edges.graph = $1 AND source_key = key OFFSET 0) AS outgoing
+            ORDER BY key, target_key, edge_type))
 $$;
 COMMENT ON FUNCTION dag.dirty_subgraph IS
     'the nodes that are not clean, and the edges between them';

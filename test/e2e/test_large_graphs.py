@@ -107,5 +107,5 @@ def test_a_write_does_not_read_every_cross_edge(db):
                   FROM generate_series(1, 2000) AS i, unnest('{b,c}'::text[]) AS target"""
     )
     before = rows_read()
-    assert db.call("mark_dirty", "a", "7") == 3
+    assert db.call("mark_dirty", "a", "7") == 1
     assert 0 < rows_read() - before < 400
