@@ -86,9 +86,11 @@ DECLARE
 BEGIN
     SELECT * INTO next FROM dag_private.graph WHERE (item_id, revision) = ($1, $2);
     IF NOT FOUND THEN
+        -- An update, so that an older snapshot cannot rename or delete the item without this graph.
+        UPDATE dag_private.item SET updated_at = now() WHERE id = $1;
         INSERT INTO dag_private.graph (name, item_id, revision)
         SELECT dag_private.item_graph_name(part_number, $2), id, $2
-        FROM dag_private.item WHERE id = $1 FOR KEY SHARE
+        FROM dag_private.item WHERE id = $1
         ON CONFLICT DO NOTHING;
         SELECT * INTO next FROM dag_private.graph WHERE (item_id, revision) = ($1, $2);
         IF NOT FOUND THEN
@@ -139,7 +141,7 @@ COMMENT ON FUNCTION dag.item_graph IS 'the name of the graph of a revision, by d
 CREATE FUNCTION dag.sync_item(part_number text, payload jsonb) RETURNS jsonb
 LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
-    item CONSTANT dag_private.item := dag_private.require_item(part_number);
+    item CONSTANT dag_private.item := dag_private.hold_item(part_number);
     wanted integer;
     graph_name text;
 BEGIN

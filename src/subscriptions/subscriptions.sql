@@ -81,7 +81,7 @@ BEGIN
     created.target := dag_private.text_field(request, 'target');
     created.created_at := clock_timestamp();
     IF created.type = 'item' THEN
-        PERFORM dag_private.require_item(created.target);
+        PERFORM dag_private.hold_item(created.target);
     END IF;
 
     -- Queues this user's new subscriptions, so that two cannot both take the last place.

@@ -130,6 +130,17 @@ def test_items_can_be_renamed_and_deleted(shop):
     ]
 
 
+@pytest.mark.parametrize(
+    "missed", ["add_bom_line('A', 'B')", """sync_item('A', '{"revision": 2, "nodes": []}')"""]
+)
+@pytest.mark.parametrize("change", ["delete_item('A')", "update_item('A', new_part_number => 'Z')"])
+def test_an_old_snapshot_cannot_rename_or_delete_part_of_an_item(db, connect, missed, change):
+    db.run("SELECT dag.create_item('A'), dag.create_item('B')")
+    db.run("BEGIN ISOLATION LEVEL REPEATABLE READ; TABLE dag.items")
+    connect().run(f"SELECT dag.{missed}")
+    assert db.error(f"SELECT dag.{change}").sqlstate == "40001"
+
+
 def test_bom_totals_count_components_on_every_path(shop):
     shop.run(
         "SELECT dag.create_item(name) FROM unnest('{cart,wheel,spare,manual}'::text[]) AS name"
