@@ -191,19 +191,14 @@ def test_bom_totals_count_components_on_every_path(shop):
 
 
 def test_a_line_of_a_long_bom_reads_none_of_the_others(db):
-    def rows_read():
-        return db.value(
-            "SELECT sum(idx_tup_fetch) FROM pg_stat_xact_all_tables WHERE relname = 'node'"
-        )
-
     db.run(
         """BEGIN; SELECT dag.create_item(i::text) FROM generate_series(0, 1000) AS i;
            SELECT dag.add_bom_line('0', i::text) FROM generate_series(1, 999) AS i;
            SELECT * FROM dag.where_used('1'), dag.expanded_bom('0')"""
     )
-    before = rows_read()
+    before = db.rows_read("node")
     db.call("add_bom_line", "0", "1000")
-    assert 0 < rows_read() - before < 10
+    assert 0 < db.rows_read("node") - before < 10
     assert db.value("SELECT dirty_count FROM dag.graphs WHERE graph = 'item:bom'") == 0
     assert_sound(db)
 

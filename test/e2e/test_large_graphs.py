@@ -95,17 +95,12 @@ def test_many_writes_in_one_transaction(db):
 
 
 def test_a_write_does_not_read_every_cross_edge(db):
-    def rows_read():
-        return db.value(
-            "SELECT idx_tup_fetch FROM pg_stat_xact_all_tables WHERE relname = 'cross_edge'"
-        )
-
     for graph in "abc":
         db.call("load_edges", graph, "SELECT generate_series(1, 2000), NULL")
     db.run(
         """BEGIN; SELECT dag.add_cross_edge('a', i::text, target, i::text)
                   FROM generate_series(1, 2000) AS i, unnest('{b,c}'::text[]) AS target"""
     )
-    before = rows_read()
+    before = db.rows_read("cross_edge")
     assert db.call("mark_dirty", "a", "7") == 1
-    assert 0 < rows_read() - before < 400
+    assert 0 < db.rows_read("cross_edge") - before < 400

@@ -46,12 +46,10 @@ def skewed(request):
 
 
 def rows_read(db, query):
-    so_far = """SELECT sum(seq_tup_read + idx_tup_fetch) FROM pg_stat_xact_all_tables
-                WHERE schemaname = 'dag_private' AND relname IN ('node', 'edge')"""
     db.run("BEGIN; SET LOCAL max_parallel_workers_per_gather = 0")
-    before = db.value(so_far)
+    before = db.rows_read("node", "edge")
     db.run(f"SELECT {query}")
-    count = db.value(so_far) - before
+    count = db.rows_read("node", "edge") - before
     db.run("ROLLBACK")
     return count
 

@@ -54,6 +54,14 @@ class Session:
             return error.diag
         raise AssertionError(f"no error from {sql} {arguments}")
 
+    def rows_read(self, *tables):
+        """A running count for these dag_private tables; subtract two within one transaction."""
+        return self.value(
+            """SELECT sum(seq_tup_read + idx_tup_fetch) FROM pg_stat_xact_all_tables
+               WHERE schemaname = 'dag_private' AND relname IN %s""",
+            tables,
+        )
+
     def close(self):
         self.connection.close()
 
