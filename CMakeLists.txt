@@ -40,7 +40,7 @@ function(compile_by_folder target)
   endforeach()
 endfunction()
 
-file(GLOB core_sources CONFIGURE_DEPENDS src/core/*.cpp)
+file(GLOB core_sources CONFIGURE_DEPENDS src/core/*/*.cpp)
 add_library(dag_core STATIC ${core_sources})
 compile_by_folder(dag_core)
 target_include_directories(dag_core PUBLIC src)

@@ -20,7 +20,7 @@ all:
 # SHLIB_LINK if it must.
 FEATURES = graph features/validation features/attach features/questions collab/catalog events collab/editing \
 	collab/subscriptions features/pull features/pipeline features/layers collab/routes access
-OBJS = $(patsubst %.cpp,%.o,$(wildcard $(patsubst %,src/%/*.cpp,core pg graph/* $(FEATURES))))
+OBJS = $(patsubst %.cpp,%.o,$(wildcard $(patsubst %,src/%/*.cpp,core/* pg/* graph/* $(FEATURES))))
 SHLIB_LINK = -lstdc++ -Wl,-Bsymbolic
 include $(wildcard $(FEATURES:%=src/%/feature.mk))
 
@@ -64,17 +64,17 @@ src/precompiled.hpp.gch: src/precompiled.hpp
 src/%.o: src/%.cpp | src/precompiled.hpp.gch
 	$(DAG_COMPILE) -include src/precompiled.hpp -MMD -MP -c -o $@ $<
 
-src/pg/version.o: DAG_CXXFLAGS += -DPG_DAG_VERSION='"$(EXTVERSION)"'
-src/pg/version.o: pg_dag.control
+src/pg/boundary/version.o: DAG_CXXFLAGS += -DPG_DAG_VERSION='"$(EXTVERSION)"'
+src/pg/boundary/version.o: pg_dag.control
 
-$(DATA_built): $(wildcard src/pg/*.sql) $(SQL_REPEATABLE) $(filter-out %.d,$(MAKEFILE_LIST))
+$(DATA_built): $(wildcard src/pg/install/*.sql) $(SQL_REPEATABLE) $(filter-out %.d,$(MAKEFILE_LIST))
 
 pg_dag--$(EXTVERSION).sql: $(SQL_ONCE)
-	cat src/pg/preamble.sql src/pg/schema.sql src/pg/declarations.sql $(SQL_ONCE) \
+	cat $(patsubst %,src/pg/install/%.sql,preamble schema declarations) $(SQL_ONCE) \
 		$(SQL_REPEATABLE) > $@
 
 pg_dag--%--$(EXTVERSION).sql: $(wildcard sql/updates/*/*.sql)
-	cat src/pg/preamble.sql src/pg/declarations.sql \
+	cat src/pg/install/preamble.sql src/pg/install/declarations.sql \
 		$(foreach release,$(shell echo $(RELEASES) | sed 's/.*\b$*\b/$*/'),\
 			$(sort $(wildcard sql/updates/$(release)/*.sql))) \
 		$(SQL_REPEATABLE) > $@

@@ -1,9 +1,9 @@
 // The debouncing of one page of dag.read_events.
-#include "core/debounce.hpp"
+#include "core/base/debounce.hpp"
 
 #include <vector>
 
-#include "pg/call.hpp"
+#include "pg/boundary/call.hpp"
 
 // The page's end releases what is still held: the reader has no other way to get it.
 PG_DAG_FUNCTION(dag_debounce) {

@@ -134,7 +134,7 @@ BEGIN
 END
 $$;
 
--- For the time of each event, how many events it stands for; see core/debounce.hpp.
+-- For the time of each event, how many events it stands for; see core/base/debounce.hpp.
 CREATE OR REPLACE FUNCTION dag_private.debounce(microseconds bigint[], window_microseconds bigint)
 RETURNS TABLE (stands_for bigint)
     AS 'MODULE_PATHNAME', 'dag_debounce' LANGUAGE c IMMUTABLE STRICT;

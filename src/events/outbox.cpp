@@ -6,12 +6,12 @@
 
 #include "events/wakeup.hpp"
 #include "graph/write/listeners.hpp"
-#include "pg/advisory_lock.hpp"
-#include "pg/call.hpp"
-#include "pg/memory.hpp"
-#include "pg/server.hpp"
-#include "pg/sql.hpp"
-#include "pg/transaction.hpp"
+#include "pg/boundary/call.hpp"
+#include "pg/boundary/memory.hpp"
+#include "pg/server/advisory_lock.hpp"
+#include "pg/server/server.hpp"
+#include "pg/server/transaction.hpp"
+#include "pg/tables/sql.hpp"
 
 namespace dag::events {
 namespace {

@@ -6,8 +6,8 @@
 // the one at the gate waits for them, and its NOTIFY covers them.
 #include "events/wakeup.hpp"
 
-#include "pg/advisory_lock.hpp"
-#include "pg/server.hpp"
+#include "pg/server/advisory_lock.hpp"
+#include "pg/server/server.hpp"
 
 namespace dag::events {
 namespace {

@@ -1,6 +1,6 @@
 // Whatever dag.cone accepts, as text or as bytes, survives both forms.
-#include "core/cone.hpp"
-#include "core/error.hpp"
+#include "core/base/error.hpp"
+#include "core/graph/cone.hpp"
 #include "input.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes, std::size_t size) {

@@ -2,8 +2,8 @@
 #include <cstdint>
 #include <cstdlib>
 
-#include "core/error.hpp"
-#include "core/expression.hpp"
+#include "core/base/error.hpp"
+#include "core/pull/expression.hpp"
 
 namespace {
 

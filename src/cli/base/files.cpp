@@ -5,7 +5,7 @@
 #include <fstream>
 
 #include "cli/base/problem.hpp"
-#include "core/function_ref.hpp"
+#include "core/base/function_ref.hpp"
 
 namespace dag::cli {
 namespace {

@@ -6,7 +6,7 @@
 #include <string_view>
 
 #include "common/crypto.hpp"
-#include "core/unicode.hpp"
+#include "core/text/unicode.hpp"
 
 namespace dag::cli {
 

@@ -9,7 +9,7 @@
 #include <iostream>
 #include <thread>
 
-#include "core/text.hpp"
+#include "core/text/text.hpp"
 
 namespace dag::cli {
 namespace {

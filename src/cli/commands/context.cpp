@@ -4,7 +4,7 @@
 
 #include <fstream>
 
-#include "core/error.hpp"
+#include "core/base/error.hpp"
 
 namespace dag::cli {
 

@@ -7,7 +7,7 @@
 #include "cli/dvc/lock.hpp"
 #include "cli/dvc/origin.hpp"
 #include "cli/dvc/yaml.hpp"
-#include "core/text.hpp"
+#include "core/text/text.hpp"
 
 namespace dag::cli {
 namespace {

@@ -5,7 +5,7 @@
 #include "cli/freecad/packing.hpp"
 #include "cli/items/assembly_sync.hpp"
 #include "cli/items/bases.hpp"
-#include "core/shortest_path.hpp"
+#include "core/graph/shortest_path.hpp"
 
 namespace dag::cli {
 namespace {

@@ -6,7 +6,7 @@
 #include "cli/base/problem.hpp"
 #include "cli/base/terminal.hpp"
 #include "cli/dbt/node_hash.hpp"
-#include "core/text.hpp"
+#include "core/text/text.hpp"
 
 namespace dag::cli {
 namespace {

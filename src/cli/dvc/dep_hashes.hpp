@@ -5,7 +5,7 @@
 
 #include "cli/dvc/stages.hpp"
 #include "cli/dvc/workspace.hpp"
-#include "core/pipeline_paths.hpp"
+#include "core/pipeline/pipeline_paths.hpp"
 
 namespace dag::cli {
 

@@ -3,7 +3,7 @@
 
 #include <boost/json/value.hpp>
 
-#include "core/function_ref.hpp"
+#include "core/base/function_ref.hpp"
 
 namespace dag::cli {
 

@@ -12,7 +12,7 @@
 #include "cli/base/terminal.hpp"
 #include "cli/dvc/md5.hpp"
 #include "cli/dvc/yaml.hpp"
-#include "core/function_ref.hpp"
+#include "core/base/function_ref.hpp"
 
 namespace dag::cli {
 namespace {

@@ -5,7 +5,7 @@
 #include "cli/base/problem.hpp"
 #include "cli/base/terminal.hpp"
 #include "cli/dvc/schema.hpp"
-#include "core/text.hpp"
+#include "core/text/text.hpp"
 
 namespace dag::cli {
 

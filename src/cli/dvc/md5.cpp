@@ -10,7 +10,7 @@
 #include <cstdio>
 
 #include "cli/base/problem.hpp"
-#include "core/unicode.hpp"
+#include "core/text/unicode.hpp"
 
 namespace dag::cli {
 namespace {

@@ -7,9 +7,9 @@
 #include "cli/base/terminal.hpp"
 #include "cli/dvc/templates.hpp"
 #include "cli/dvc/yaml.hpp"
-#include "core/pipeline.hpp"
-#include "core/pipeline_paths.hpp"
-#include "core/text.hpp"
+#include "core/pipeline/pipeline.hpp"
+#include "core/pipeline/pipeline_paths.hpp"
+#include "core/text/text.hpp"
 
 namespace dag::cli {
 namespace {

@@ -4,8 +4,8 @@
 
 #include "cli/base/problem.hpp"
 #include "cli/dvc/yaml.hpp"
-#include "core/pipeline.hpp"
-#include "core/pipeline_paths.hpp"
+#include "core/pipeline/pipeline.hpp"
+#include "core/pipeline/pipeline_paths.hpp"
 
 namespace dag::cli {
 namespace {

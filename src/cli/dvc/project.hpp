@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "cli/dvc/ignore.hpp"
-#include "core/function_ref.hpp"
+#include "core/base/function_ref.hpp"
 
 namespace dag::cli {
 

@@ -5,7 +5,7 @@
 #include <charconv>
 #include <cstdint>
 
-#include "core/unicode.hpp"
+#include "core/text/unicode.hpp"
 
 namespace dag::cli {
 namespace {

@@ -2,7 +2,7 @@
 
 #include "cli/base/problem.hpp"
 #include "cli/dvc/templates.hpp"
-#include "core/text.hpp"
+#include "core/text/text.hpp"
 
 namespace dag::cli {
 namespace {

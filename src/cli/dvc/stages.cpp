@@ -8,7 +8,7 @@
 #include "cli/dvc/expansion.hpp"
 #include "cli/dvc/schema.hpp"
 #include "cli/dvc/templates.hpp"
-#include "core/text.hpp"
+#include "core/text/text.hpp"
 
 namespace dag::cli {
 namespace {

@@ -1,7 +1,7 @@
 #include "cli/freecad/cycles.hpp"
 
-#include "core/shortest_path.hpp"
-#include "core/topological_order.hpp"
+#include "core/graph/shortest_path.hpp"
+#include "core/graph/topological_order.hpp"
 
 namespace dag::cli {
 namespace {

@@ -4,7 +4,7 @@
 #include "cli/freecad/cells.hpp"
 #include "cli/freecad/containers.hpp"
 #include "cli/freecad/xml.hpp"
-#include "core/text.hpp"
+#include "core/text/text.hpp"
 
 namespace dag::cli {
 namespace {

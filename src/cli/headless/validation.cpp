@@ -1,6 +1,6 @@
 #include "cli/headless/validation.hpp"
 
-#include "core/text.hpp"
+#include "core/text/text.hpp"
 
 namespace dag::cli {
 namespace {

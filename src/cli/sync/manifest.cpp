@@ -12,7 +12,7 @@
 #include "cli/base/output_file.hpp"
 #include "cli/base/problem.hpp"
 #include "cli/base/terminal.hpp"
-#include "core/text.hpp"
+#include "core/text/text.hpp"
 
 namespace dag::cli {
 namespace {

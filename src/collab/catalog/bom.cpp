@@ -1,6 +1,6 @@
 // The BOM's graph, which mirrors the table of lines: a parent depends on its children.
 #include "graph/write/writer.hpp"
-#include "pg/call.hpp"
+#include "pg/boundary/call.hpp"
 
 namespace dag::catalog {
 namespace {

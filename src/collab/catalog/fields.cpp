@@ -1,7 +1,7 @@
 // The engine's rules for input, for the checks in fields.sql.
-#include "core/limits.hpp"
-#include "core/uuid.hpp"
-#include "pg/call.hpp"
+#include "core/base/limits.hpp"
+#include "core/text/uuid.hpp"
+#include "pg/boundary/call.hpp"
 
 PG_DAG_FUNCTION(dag_byte_limit) {
     const std::string_view kind = call.text(0);

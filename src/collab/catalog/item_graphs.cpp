@@ -1,8 +1,8 @@
 // Carrying a graph, and the cross edges around it, from one revision to the next.
 #include "graph/write/payload.hpp"
 #include "graph/write/writer.hpp"
-#include "pg/call.hpp"
-#include "pg/sql.hpp"
+#include "pg/boundary/call.hpp"
+#include "pg/tables/sql.hpp"
 
 namespace dag::catalog {
 namespace {

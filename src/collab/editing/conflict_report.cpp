@@ -2,8 +2,8 @@
 #include <map>
 
 #include "graph/read/traversal.hpp"
-#include "pg/call.hpp"
-#include "pg/json_builder.hpp"
+#include "pg/boundary/call.hpp"
+#include "pg/values/json_builder.hpp"
 
 namespace dag::editing {
 namespace {

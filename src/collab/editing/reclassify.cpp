@@ -1,6 +1,6 @@
 // Tells the sessions of changes to the graphs that their cones lie in.
 #include "graph/write/listeners.hpp"
-#include "pg/sql.hpp"
+#include "pg/tables/sql.hpp"
 
 namespace dag::editing {
 namespace {

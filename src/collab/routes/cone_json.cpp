@@ -2,9 +2,9 @@
 #include <array>
 #include <map>
 
-#include "core/error.hpp"
+#include "core/base/error.hpp"
 #include "graph/api/arguments.hpp"
-#include "pg/server.hpp"
+#include "pg/server/server.hpp"
 
 namespace dag::routes {
 namespace {

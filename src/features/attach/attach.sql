@@ -116,7 +116,7 @@ BEGIN
 END
 $$;
 
--- The columns are in the order of pg/user_table.hpp. Returns the statement for the statistics.
+-- The columns are in the order of pg/tables/user_table.hpp. Returns the statement for the statistics.
 CREATE OR REPLACE FUNCTION dag_private.start_keeping(
     caller oid, graph text, edge_table regclass, columns name[], validation boolean,
     is_named boolean, OUT before_filter text, OUT after_filter text)

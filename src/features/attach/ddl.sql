@@ -49,7 +49,7 @@ LANGUAGE sql STABLE AS $$
     TABLE found
 $$;
 
--- The arguments say what the command did; see pg/table_ddl.hpp.
+-- The arguments say what the command did; see pg/tables/table_ddl.hpp.
 CREATE OR REPLACE FUNCTION dag_private.follow_table_ddl(
     moves_rows boolean, renames_label boolean, columns name[])
 RETURNS void

@@ -1,7 +1,7 @@
 #include "features/attach/follower.hpp"
 
-#include "core/text.hpp"
-#include "pg/sql.hpp"
+#include "core/text/text.hpp"
+#include "pg/tables/sql.hpp"
 
 namespace dag::attach {
 namespace {

@@ -4,8 +4,8 @@
 
 #include <span>
 
-#include "core/shortest_path.hpp"
-#include "pg/user_table.hpp"
+#include "core/graph/shortest_path.hpp"
+#include "pg/tables/user_table.hpp"
 
 namespace dag::attach {
 
@@ -34,7 +34,7 @@ struct Follower {
     std::string_view key_form(const pg::UserTable& table) const;
 
     std::string graph;
-    // The object that names the columns; see pg/user_table.hpp.
+    // The object that names the columns; see pg/tables/user_table.hpp.
     std::string holder;
     std::string manager;
     bool has_validation = true;

@@ -5,11 +5,11 @@
 #include "features/attach/transaction.hpp"
 #include "graph/read/rights.hpp"
 #include "graph/write/checks.hpp"
-#include "pg/memory.hpp"
-#include "pg/server.hpp"
-#include "pg/sql.hpp"
-#include "pg/table_ddl.hpp"
-#include "pg/transaction.hpp"
+#include "pg/boundary/memory.hpp"
+#include "pg/server/server.hpp"
+#include "pg/server/transaction.hpp"
+#include "pg/tables/sql.hpp"
+#include "pg/tables/table_ddl.hpp"
 
 namespace dag::attach {
 namespace {

@@ -1,4 +1,4 @@
--- The engine's tables with the current transaction's pending changes; see pg/view_planning.hpp.
+-- The engine's tables with the current transaction's pending changes; see pg/planner/view_planning.hpp.
 -- OFFSET 0 lets the planner still probe the stored rows by index in a join.
 
 CREATE OR REPLACE FUNCTION dag_private.pending_graphs()

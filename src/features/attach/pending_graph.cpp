@@ -1,12 +1,12 @@
 #include "features/attach/pending_graph.hpp"
 
-#include "core/text.hpp"
+#include "core/text/text.hpp"
 #include "features/attach/cycle_search.hpp"
 #include "features/attach/storing.hpp"
 #include "features/attach/transaction.hpp"
 #include "graph/read/traversal.hpp"
-#include "pg/roles.hpp"
-#include "pg/transaction.hpp"
+#include "pg/server/roles.hpp"
+#include "pg/server/transaction.hpp"
 
 namespace dag::attach {
 namespace {

@@ -1,14 +1,14 @@
 #include "features/attach/reload.hpp"
 
-#include "core/components.hpp"
-#include "core/text.hpp"
-#include "core/topological_order.hpp"
+#include "core/graph/components.hpp"
+#include "core/graph/topological_order.hpp"
+#include "core/text/text.hpp"
 #include "features/attach/storing.hpp"
 #include "features/attach/transaction.hpp"
 #include "graph/write/checks.hpp"
-#include "pg/memory.hpp"
-#include "pg/sql.hpp"
-#include "pg/transaction.hpp"
+#include "pg/boundary/memory.hpp"
+#include "pg/server/transaction.hpp"
+#include "pg/tables/sql.hpp"
 
 namespace dag::attach {
 namespace {

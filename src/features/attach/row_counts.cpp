@@ -2,7 +2,7 @@
 
 #include "graph/store/input_hash.hpp"
 #include "graph/store/labels.hpp"
-#include "pg/server.hpp"
+#include "pg/server/server.hpp"
 
 namespace dag::attach {
 namespace {

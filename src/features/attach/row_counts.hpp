@@ -3,7 +3,7 @@
 
 #include <map>
 
-#include "core/decimal.hpp"
+#include "core/text/decimal.hpp"
 #include "features/attach/row_log.hpp"
 #include "graph/read/reader.hpp"
 

@@ -2,7 +2,7 @@
 
 #include "graph/store/records.hpp"
 #include "graph/write/checks.hpp"
-#include "pg/server.hpp"
+#include "pg/server/server.hpp"
 
 namespace dag::attach {
 namespace {

@@ -3,9 +3,9 @@
 
 #include <vector>
 
-#include "core/dictionary.hpp"
-#include "core/limits.hpp"
-#include "core/node_set.hpp"
+#include "core/base/limits.hpp"
+#include "core/graph/node_set.hpp"
+#include "core/text/dictionary.hpp"
 #include "features/attach/follower.hpp"
 
 namespace dag::attach {

@@ -3,7 +3,7 @@
 #include <boost/unordered/unordered_flat_set.hpp>
 #include <unordered_set>
 
-#include "core/text.hpp"
+#include "core/text/text.hpp"
 #include "features/attach/row_counts.hpp"
 #include "graph/write/sync.hpp"
 

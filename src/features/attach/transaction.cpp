@@ -1,11 +1,11 @@
 #include "features/attach/transaction.hpp"
 
-#include "core/text.hpp"
+#include "core/text/text.hpp"
 #include "features/attach/reload.hpp"
 #include "graph/read/pending.hpp"
-#include "pg/sql.hpp"
-#include "pg/transaction.hpp"
-#include "pg/view_planning.hpp"
+#include "pg/planner/view_planning.hpp"
+#include "pg/server/transaction.hpp"
+#include "pg/tables/sql.hpp"
 
 namespace dag::attach {
 namespace {

@@ -4,7 +4,7 @@
 // because transition tables miss what MERGE moves between partitions, and a subscriber has none.
 #include "features/attach/reload.hpp"
 #include "features/attach/transaction.hpp"
-#include "pg/transaction.hpp"
+#include "pg/server/transaction.hpp"
 
 namespace dag::attach {
 namespace {

@@ -1,11 +1,11 @@
 // What dag.verify checks in a graph that follows a table: that the two agree. The messages name no
 // key, since the caller may have no right to the table.
-#include "core/text.hpp"
+#include "core/text/text.hpp"
 #include "features/attach/reload.hpp"
 #include "features/attach/row_counts.hpp"
 #include "graph/api/checkers.hpp"
 #include "graph/read/pending.hpp"
-#include "pg/transaction.hpp"
+#include "pg/server/transaction.hpp"
 
 namespace dag::attach {
 namespace {

@@ -6,9 +6,9 @@
 #include <algorithm>
 #include <array>
 
-#include "core/error.hpp"
-#include "core/text.hpp"
-#include "pg/call.hpp"
+#include "core/base/error.hpp"
+#include "core/text/text.hpp"
+#include "pg/boundary/call.hpp"
 
 namespace dag::layers {
 namespace {

@@ -1,9 +1,9 @@
 // The functions that dirty stages when a file has changed.
-#include "core/error.hpp"
-#include "core/text.hpp"
+#include "core/base/error.hpp"
+#include "core/text/text.hpp"
 #include "features/pipeline/stage_hash.hpp"
 #include "graph/write/writer.hpp"
-#include "pg/call.hpp"
+#include "pg/boundary/call.hpp"
 
 namespace dag::pipeline {
 namespace {

@@ -1,10 +1,10 @@
 #include "features/pipeline/freezing.hpp"
 
-#include "core/interrupts.hpp"
+#include "core/base/interrupts.hpp"
 #include "graph/read/order.hpp"
 #include "graph/read/traversal.hpp"
 #include "graph/store/input_hash.hpp"
-#include "pg/sql.hpp"
+#include "pg/tables/sql.hpp"
 
 namespace dag::pipeline {
 namespace {

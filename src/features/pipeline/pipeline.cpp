@@ -1,13 +1,13 @@
 // dag.define_pipeline.
 #include <algorithm>
 
-#include "core/error.hpp"
-#include "core/interrupts.hpp"
-#include "core/text.hpp"
+#include "core/base/error.hpp"
+#include "core/base/interrupts.hpp"
+#include "core/text/text.hpp"
 #include "features/pipeline/freezing.hpp"
 #include "graph/write/sync.hpp"
-#include "pg/call.hpp"
-#include "pg/sql.hpp"
+#include "pg/boundary/call.hpp"
+#include "pg/tables/sql.hpp"
 
 namespace dag::pipeline {
 namespace {

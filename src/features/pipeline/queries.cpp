@@ -1,13 +1,13 @@
 // The order of stages, and the stages that a path concerns.
 #include <algorithm>
 
-#include "core/error.hpp"
-#include "core/interrupts.hpp"
-#include "core/text.hpp"
+#include "core/base/error.hpp"
+#include "core/base/interrupts.hpp"
+#include "core/text/text.hpp"
 #include "features/pipeline/stage.hpp"
 #include "graph/read/order.hpp"
 #include "graph/read/traversal.hpp"
-#include "pg/call.hpp"
+#include "pg/boundary/call.hpp"
 
 namespace dag::pipeline {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "core/text.hpp"
+#include "core/text/text.hpp"
 #include "graph/store/schema.hpp"
 
 namespace dag::pipeline {

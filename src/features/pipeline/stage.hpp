@@ -7,10 +7,10 @@
 #include <string>
 #include <vector>
 
-#include "core/pipeline.hpp"
-#include "core/pipeline_paths.hpp"
+#include "core/pipeline/pipeline.hpp"
+#include "core/pipeline/pipeline_paths.hpp"
 #include "graph/write/checks.hpp"
-#include "pg/server.hpp"
+#include "pg/server/server.hpp"
 
 namespace dag::pipeline {
 

@@ -2,8 +2,8 @@
 
 #include <set>
 
-#include "core/text.hpp"
-#include "pg/sql.hpp"
+#include "core/text/text.hpp"
+#include "pg/tables/sql.hpp"
 
 namespace dag::pipeline {
 namespace {

@@ -4,13 +4,13 @@
 #include <ranges>
 #include <set>
 
-#include "core/error.hpp"
-#include "core/interrupts.hpp"
-#include "core/text.hpp"
+#include "core/base/error.hpp"
+#include "core/base/interrupts.hpp"
+#include "core/text/text.hpp"
 #include "graph/store/input_hash.hpp"
 #include "graph/write/checks.hpp"
-#include "pg/memory.hpp"
-#include "pg/user_function.hpp"
+#include "pg/boundary/memory.hpp"
+#include "pg/server/user_function.hpp"
 
 namespace dag::pull {
 namespace {

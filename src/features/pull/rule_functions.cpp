@@ -2,13 +2,13 @@
 #include <boost/unordered/unordered_flat_set.hpp>
 #include <set>
 
-#include "core/error.hpp"
-#include "core/limits.hpp"
-#include "core/text.hpp"
+#include "core/base/error.hpp"
+#include "core/base/limits.hpp"
+#include "core/text/text.hpp"
 #include "features/pull/store.hpp"
 #include "graph/write/checks.hpp"
-#include "pg/call.hpp"
-#include "pg/user_function.hpp"
+#include "pg/boundary/call.hpp"
+#include "pg/server/user_function.hpp"
 
 namespace dag::pull {
 namespace {

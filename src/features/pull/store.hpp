@@ -8,7 +8,7 @@
 #include <optional>
 #include <string>
 
-#include "core/rule_set.hpp"
+#include "core/pull/rule_set.hpp"
 #include "graph/write/writer.hpp"
 
 namespace dag::pull {

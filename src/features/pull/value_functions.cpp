@@ -1,11 +1,11 @@
 // dag.set, dag.pull, dag.freshness and dag.invalidate.
-#include "core/error.hpp"
-#include "core/text.hpp"
+#include "core/base/error.hpp"
+#include "core/text/text.hpp"
 #include "features/pull/evaluator.hpp"
 #include "graph/read/rights.hpp"
 #include "graph/write/checks.hpp"
-#include "pg/call.hpp"
-#include "pg/user_function.hpp"
+#include "pg/boundary/call.hpp"
+#include "pg/server/user_function.hpp"
 
 namespace dag::pull {
 namespace {

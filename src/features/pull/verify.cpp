@@ -1,11 +1,11 @@
 // What dag.verify checks in a pull graph: that each value is the one its memo speaks of.
 #include <set>
 
-#include "core/text.hpp"
+#include "core/text/text.hpp"
 #include "features/pull/store.hpp"
 #include "graph/api/checkers.hpp"
 #include "graph/store/input_hash.hpp"
-#include "pg/server.hpp"
+#include "pg/server/server.hpp"
 
 namespace dag::pull {
 namespace {

@@ -1,10 +1,10 @@
 // The questions' arguments and results. A key that is NULL or unknown is no error.
 #pragma once
 
-#include "core/decimal.hpp"
-#include "core/interrupts.hpp"
+#include "core/base/interrupts.hpp"
+#include "core/text/decimal.hpp"
 #include "graph/read/reader.hpp"
-#include "pg/call.hpp"
+#include "pg/boundary/call.hpp"
 
 namespace dag::questions {
 

@@ -1,11 +1,11 @@
 // dag.find_cycles.
-#include "core/components.hpp"
-#include "core/dictionary.hpp"
-#include "core/error.hpp"
-#include "core/interrupts.hpp"
-#include "core/limits.hpp"
-#include "pg/call.hpp"
-#include "pg/sql.hpp"
+#include "core/base/error.hpp"
+#include "core/base/interrupts.hpp"
+#include "core/base/limits.hpp"
+#include "core/graph/components.hpp"
+#include "core/text/dictionary.hpp"
+#include "pg/boundary/call.hpp"
+#include "pg/tables/sql.hpp"
 
 namespace dag::questions {
 

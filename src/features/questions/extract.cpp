@@ -2,8 +2,8 @@
 
 #include <numeric>
 
-#include "core/shortest_path.hpp"
-#include "core/text.hpp"
+#include "core/graph/shortest_path.hpp"
+#include "core/text/text.hpp"
 
 namespace dag::questions {
 namespace {

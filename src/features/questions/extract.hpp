@@ -1,8 +1,8 @@
 // Some nodes of a graph with the edges between them, numbered from 0.
 #pragma once
 
-#include "core/paths.hpp"
-#include "core/text_map.hpp"
+#include "core/graph/paths.hpp"
+#include "core/text/text_map.hpp"
 #include "graph/read/levels.hpp"
 
 namespace dag::questions {

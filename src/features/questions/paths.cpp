@@ -1,7 +1,7 @@
 // The questions about edges and their weights.
-#include "core/error.hpp"
-#include "core/reduction.hpp"
-#include "core/text.hpp"
+#include "core/base/error.hpp"
+#include "core/graph/reduction.hpp"
+#include "core/text/text.hpp"
 #include "features/questions/calls.hpp"
 #include "features/questions/extract.hpp"
 #include "graph/api/arguments.hpp"

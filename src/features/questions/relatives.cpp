@@ -1,5 +1,5 @@
 // Descendants, ancestors, roots and leaves.
-#include "core/shortest_path.hpp"
+#include "core/graph/shortest_path.hpp"
 #include "features/questions/calls.hpp"
 #include "graph/api/arguments.hpp"
 

@@ -1,11 +1,11 @@
 // Workers' claims. A claim is live while its node is validating, its token is the node's latest
 // and its lease has not run out. Dirtying a node therefore voids its claim with no further write.
-#include "core/error.hpp"
+#include "core/base/error.hpp"
 #include "features/validation/selection.hpp"
 #include "graph/write/checks.hpp"
 #include "graph/write/writer.hpp"
-#include "pg/call.hpp"
-#include "pg/server.hpp"
+#include "pg/boundary/call.hpp"
+#include "pg/server/server.hpp"
 
 namespace dag::validation {
 namespace {

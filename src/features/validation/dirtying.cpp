@@ -1,12 +1,12 @@
 // Making nodes dirty, and explaining why they are.
 #include <boost/unordered/unordered_flat_map.hpp>
 
-#include "core/error.hpp"
-#include "core/interrupts.hpp"
+#include "core/base/error.hpp"
+#include "core/base/interrupts.hpp"
 #include "graph/store/input_hash.hpp"
 #include "graph/write/checks.hpp"
 #include "graph/write/writer.hpp"
-#include "pg/call.hpp"
+#include "pg/boundary/call.hpp"
 
 namespace dag::validation {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "core/interrupts.hpp"
+#include "core/base/interrupts.hpp"
 #include "graph/read/traversal.hpp"
 #include "graph/store/records.hpp"
 

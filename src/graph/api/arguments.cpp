@@ -1,7 +1,7 @@
 #include "graph/api/arguments.hpp"
 
-#include "core/error.hpp"
-#include "core/text.hpp"
+#include "core/base/error.hpp"
+#include "core/text/text.hpp"
 
 namespace dag::graph {
 

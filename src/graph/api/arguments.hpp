@@ -2,7 +2,7 @@
 #pragma once
 
 #include "graph/read/levels.hpp"
-#include "pg/call.hpp"
+#include "pg/boundary/call.hpp"
 
 namespace dag::graph {
 

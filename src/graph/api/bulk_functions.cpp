@@ -3,15 +3,15 @@
 #include <unordered_map>
 #include <unordered_set>
 
-#include "core/limits.hpp"
-#include "core/shortest_path.hpp"
-#include "core/text.hpp"
+#include "core/base/limits.hpp"
+#include "core/graph/shortest_path.hpp"
+#include "core/text/text.hpp"
 #include "graph/store/labels.hpp"
 #include "graph/write/checks.hpp"
 #include "graph/write/payload.hpp"
 #include "graph/write/sync.hpp"
-#include "pg/call.hpp"
-#include "pg/sql.hpp"
+#include "pg/boundary/call.hpp"
+#include "pg/tables/sql.hpp"
 
 namespace dag::graph {
 namespace {

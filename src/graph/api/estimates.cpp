@@ -1,5 +1,5 @@
 // How many rows the planner should expect of a function.
-#include "pg/estimates.hpp"
+#include "pg/planner/estimates.hpp"
 
 #include <cmath>
 

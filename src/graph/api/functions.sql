@@ -2,11 +2,11 @@
 -- Readers are STABLE, and so see their statement's snapshot. They are PARALLEL RESTRICTED because
 -- a worker would start with an empty cache.
 
--- Lets the planner read a function's rows without a tuplestore; see pg/rows_scan.hpp.
+-- Lets the planner read a function's rows without a tuplestore; see pg/planner/rows_scan.hpp.
 CREATE OR REPLACE FUNCTION dag_private.rows_support(internal) RETURNS internal
     AS 'MODULE_PATHNAME', 'dag_rows_support' LANGUAGE c STRICT;
 
--- Only the estimates of pg/estimates.hpp, which that one gives too.
+-- Only the estimates of pg/planner/estimates.hpp, which that one gives too.
 CREATE OR REPLACE FUNCTION dag_private.estimate_support(internal) RETURNS internal
     AS 'MODULE_PATHNAME', 'dag_estimate_support' LANGUAGE c STRICT;
 

@@ -1,11 +1,11 @@
 // The SQL functions that read cones, paths and orders.
-#include "core/error.hpp"
-#include "core/interrupts.hpp"
-#include "core/text.hpp"
+#include "core/base/error.hpp"
+#include "core/base/interrupts.hpp"
+#include "core/text/text.hpp"
 #include "graph/api/arguments.hpp"
 #include "graph/read/order.hpp"
 #include "graph/read/traversal.hpp"
-#include "pg/call.hpp"
+#include "pg/boundary/call.hpp"
 
 namespace dag::graph {
 namespace {

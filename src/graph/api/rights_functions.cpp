@@ -1,9 +1,9 @@
 // What the views, and the functions written in SQL, need to respect rights to single graphs.
 #include "graph/read/reader.hpp"
 #include "graph/read/rights.hpp"
-#include "pg/call.hpp"
-#include "pg/roles.hpp"
-#include "pg/transaction.hpp"
+#include "pg/boundary/call.hpp"
+#include "pg/server/roles.hpp"
+#include "pg/server/transaction.hpp"
 
 namespace dag::graph {
 

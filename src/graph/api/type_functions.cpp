@@ -1,14 +1,14 @@
 // Input, output and operators of dag.cone and dag.hash256, and what the views need.
 #include <boost/algorithm/hex.hpp>
 
-#include "core/cone.hpp"
-#include "core/error.hpp"
-#include "core/state_chunk.hpp"
-#include "core/text.hpp"
+#include "core/base/error.hpp"
+#include "core/graph/cone.hpp"
+#include "core/graph/state_chunk.hpp"
+#include "core/text/text.hpp"
 #include "graph/store/cache.hpp"
 #include "graph/store/image_files.hpp"
 #include "graph/store/records.hpp"
-#include "pg/call.hpp"
+#include "pg/boundary/call.hpp"
 
 namespace dag::graph {
 namespace {

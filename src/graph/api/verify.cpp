@@ -4,15 +4,15 @@
 // It reports damage and does not repair it. It does not check pages or indexes: amcheck does.
 #include <algorithm>
 
-#include "core/interrupts.hpp"
-#include "core/text.hpp"
+#include "core/base/interrupts.hpp"
+#include "core/text/text.hpp"
 #include "graph/api/checkers.hpp"
 #include "graph/read/pending.hpp"
 #include "graph/read/rights.hpp"
 #include "graph/read/traversal.hpp"
 #include "graph/store/cache.hpp"
 #include "graph/store/input_hash.hpp"
-#include "pg/call.hpp"
+#include "pg/boundary/call.hpp"
 
 namespace dag::graph {
 namespace {

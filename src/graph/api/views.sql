@@ -8,7 +8,7 @@ CREATE OR REPLACE FUNCTION dag_private.time_in_chunk(states bytea, number intege
 RETURNS timestamptz
     AS 'MODULE_PATHNAME', 'dag_time_in_chunk' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE;
 
--- For a role that may read every graph, the planner drops these two; see pg/view_planning.hpp.
+-- For a role that may read every graph, the planner drops these two; see pg/planner/view_planning.hpp.
 CREATE OR REPLACE FUNCTION dag_private.shown_support(internal) RETURNS internal
     AS 'MODULE_PATHNAME', 'dag_shown_support' LANGUAGE c STRICT;
 

@@ -1,9 +1,9 @@
 // The SQL functions that change one graph, node or edge.
-#include "core/error.hpp"
-#include "core/text.hpp"
+#include "core/base/error.hpp"
+#include "core/text/text.hpp"
 #include "graph/write/checks.hpp"
 #include "graph/write/writer.hpp"
-#include "pg/call.hpp"
+#include "pg/boundary/call.hpp"
 
 namespace dag::graph {
 namespace {

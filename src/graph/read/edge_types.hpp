@@ -5,7 +5,7 @@
 #include <optional>
 #include <vector>
 
-#include "core/topology.hpp"
+#include "core/graph/topology.hpp"
 #include "graph/store/labels.hpp"
 
 namespace dag::graph {

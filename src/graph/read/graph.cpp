@@ -2,11 +2,11 @@
 
 #include <stdexcept>
 
-#include "core/error.hpp"
-#include "core/text.hpp"
+#include "core/base/error.hpp"
+#include "core/text/text.hpp"
 #include "graph/store/cache.hpp"
 #include "graph/store/labels.hpp"
-#include "pg/keys.hpp"
+#include "pg/values/keys.hpp"
 
 namespace dag::graph {
 

@@ -5,7 +5,7 @@
 #include <memory>
 #include <optional>
 
-#include "core/topology.hpp"
+#include "core/graph/topology.hpp"
 #include "graph/store/header.hpp"
 #include "graph/store/links.hpp"
 #include "graph/store/states.hpp"

@@ -1,6 +1,6 @@
 #include "graph/read/levels.hpp"
 
-#include "core/interrupts.hpp"
+#include "core/base/interrupts.hpp"
 
 namespace dag::graph {
 namespace {

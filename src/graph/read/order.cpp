@@ -2,9 +2,9 @@
 
 #include <boost/unordered/unordered_flat_map.hpp>
 
-#include "core/interrupts.hpp"
-#include "core/shortest_path.hpp"
-#include "core/text.hpp"
+#include "core/base/interrupts.hpp"
+#include "core/graph/shortest_path.hpp"
+#include "core/text/text.hpp"
 #include "graph/read/traversal.hpp"
 
 namespace dag::graph {

@@ -4,7 +4,7 @@
 #include <memory>
 #include <optional>
 
-#include "core/topology.hpp"
+#include "core/graph/topology.hpp"
 #include "graph/store/header.hpp"
 
 namespace dag::graph {

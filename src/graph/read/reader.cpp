@@ -1,11 +1,11 @@
 #include "graph/read/reader.hpp"
 
-#include "core/error.hpp"
-#include "core/limits.hpp"
-#include "core/text.hpp"
+#include "core/base/error.hpp"
+#include "core/base/limits.hpp"
+#include "core/text/text.hpp"
 #include "graph/read/pending.hpp"
 #include "graph/read/rights.hpp"
-#include "pg/transaction.hpp"
+#include "pg/server/transaction.hpp"
 
 namespace dag::graph {
 namespace {

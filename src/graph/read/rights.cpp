@@ -2,11 +2,11 @@
 
 #include <algorithm>
 
-#include "core/error.hpp"
-#include "core/text.hpp"
-#include "pg/roles.hpp"
-#include "pg/table.hpp"
-#include "pg/transaction.hpp"
+#include "core/base/error.hpp"
+#include "core/text/text.hpp"
+#include "pg/server/roles.hpp"
+#include "pg/server/transaction.hpp"
+#include "pg/tables/table.hpp"
 
 namespace dag::graph {
 namespace {

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <map>
 
-#include "core/interrupts.hpp"
-#include "core/shortest_path.hpp"
+#include "core/base/interrupts.hpp"
+#include "core/graph/shortest_path.hpp"
 
 namespace dag::graph {
 namespace {

@@ -1,7 +1,7 @@
 // Searches over graphs and the cross edges between them. None recurses.
 #pragma once
 
-#include "core/cone.hpp"
+#include "core/graph/cone.hpp"
 #include "graph/read/reader.hpp"
 
 namespace dag::graph {

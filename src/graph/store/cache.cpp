@@ -7,7 +7,7 @@
 #include "graph/store/known_keys.hpp"
 #include "graph/store/labels.hpp"
 #include "graph/store/version.hpp"
-#include "pg/server.hpp"
+#include "pg/server/server.hpp"
 
 namespace dag::graph::cache {
 namespace {

@@ -7,7 +7,7 @@
 #include <cstdint>
 #include <memory>
 
-#include "core/topology.hpp"
+#include "core/graph/topology.hpp"
 #include "graph/store/header.hpp"
 
 namespace dag::graph::cache {

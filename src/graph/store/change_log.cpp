@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <vector>
 
-#include "pg/server.hpp"
+#include "pg/server/server.hpp"
 
 namespace dag::graph {
 namespace {

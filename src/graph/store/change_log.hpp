@@ -6,7 +6,7 @@
 #include <optional>
 #include <string>
 
-#include "core/steps.hpp"
+#include "core/graph/steps.hpp"
 #include "graph/store/header.hpp"
 
 namespace dag::graph {

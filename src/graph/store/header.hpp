@@ -5,7 +5,7 @@
 #include <optional>
 #include <string>
 
-#include "core/node_set.hpp"
+#include "core/graph/node_set.hpp"
 #include "graph/store/schema.hpp"
 
 namespace dag::graph {

@@ -17,7 +17,7 @@
 #include <filesystem>
 #include <utility>
 
-#include "pg/server.hpp"
+#include "pg/server/server.hpp"
 
 namespace dag::graph::image_files {
 namespace {

@@ -6,7 +6,7 @@
 
 #include <optional>
 
-#include "core/image.hpp"
+#include "core/graph/image.hpp"
 
 namespace dag::graph::image_files {
 

@@ -1,8 +1,8 @@
 #include "graph/store/input_hash.hpp"
 
-#include "core/bytes.hpp"
-#include "core/interrupts.hpp"
-#include "core/text.hpp"
+#include "core/base/bytes.hpp"
+#include "core/base/interrupts.hpp"
+#include "core/text/text.hpp"
 
 namespace dag::graph {
 namespace {

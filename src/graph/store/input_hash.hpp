@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "graph/store/records.hpp"
-#include "pg/server.hpp"
+#include "pg/server/server.hpp"
 
 namespace dag::graph {
 

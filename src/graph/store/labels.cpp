@@ -1,8 +1,8 @@
 // A label is the type, unless that is the default, and if there is a weight, a zero byte and that.
 #include "graph/store/labels.hpp"
 
-#include "core/error.hpp"
-#include "pg/memory.hpp"
+#include "core/base/error.hpp"
+#include "pg/boundary/memory.hpp"
 
 namespace dag::graph {
 

@@ -4,7 +4,7 @@
 #include <string>
 #include <string_view>
 
-#include "core/decimal.hpp"
+#include "core/text/decimal.hpp"
 #include "graph/store/records.hpp"
 
 namespace dag::graph {

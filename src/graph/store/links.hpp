@@ -4,7 +4,7 @@
 #include <boost/unordered/unordered_flat_map.hpp>
 #include <vector>
 
-#include "core/node_set.hpp"
+#include "core/graph/node_set.hpp"
 #include "graph/store/schema.hpp"
 
 namespace dag::graph {

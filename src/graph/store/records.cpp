@@ -1,8 +1,8 @@
 #include "graph/store/records.hpp"
 
-#include "core/bytes.hpp"
-#include "core/error.hpp"
-#include "core/text.hpp"
+#include "core/base/bytes.hpp"
+#include "core/base/error.hpp"
+#include "core/text/text.hpp"
 
 namespace dag::graph {
 

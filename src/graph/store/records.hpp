@@ -6,7 +6,7 @@
 #include <string_view>
 
 #include "graph/store/links.hpp"
-#include "pg/value.hpp"
+#include "pg/values/value.hpp"
 
 namespace dag::graph {
 

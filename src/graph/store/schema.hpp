@@ -1,7 +1,7 @@
 // The tables of tables.sql: their columns by position, and their indexes.
 #pragma once
 
-#include "pg/table.hpp"
+#include "pg/tables/table.hpp"
 
 namespace dag::graph {
 

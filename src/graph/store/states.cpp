@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "pg/server.hpp"
+#include "pg/server/server.hpp"
 
 namespace dag::graph {
 

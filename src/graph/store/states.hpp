@@ -5,8 +5,8 @@
 #include <memory>
 #include <vector>
 
-#include "core/sparse_set.hpp"
-#include "core/state_chunk.hpp"
+#include "core/graph/sparse_set.hpp"
+#include "core/graph/state_chunk.hpp"
 #include "graph/store/header.hpp"
 
 namespace dag::graph {

@@ -34,7 +34,7 @@ CREATE TABLE dag_private.graph (
     ready_from integer NOT NULL DEFAULT 0,
     created_at timestamptz NOT NULL DEFAULT now(),
     updated_at timestamptz NOT NULL DEFAULT now(),
-    -- How the values of a table's columns become keys, if not as their text; see pg/keys.hpp.
+    -- How the values of a table's columns become keys, if not as their text; see pg/values/keys.hpp.
     key_form text,
     UNIQUE (item_id, revision)
 ) WITH (fillfactor = 50);
@@ -80,7 +80,7 @@ CREATE TABLE dag_private.cross_edge (
 CREATE INDEX cross_edge_by_source ON dag_private.cross_edge (source_graph, source);
 CREATE INDEX cross_edge_by_graphs ON dag_private.cross_edge (source_graph, target_graph);
 
--- The states and times of last change of 512 consecutive nodes; see core/state_chunk.hpp.
+-- The states and times of last change of 512 consecutive nodes; see core/graph/state_chunk.hpp.
 CREATE TABLE dag_private.state_chunk (
     graph_id integer NOT NULL,
     chunk integer NOT NULL,

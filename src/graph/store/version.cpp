@@ -1,6 +1,6 @@
 #include "graph/store/version.hpp"
 
-#include "pg/server.hpp"
+#include "pg/server/server.hpp"
 
 namespace dag::graph {
 namespace {

@@ -4,7 +4,7 @@
 #include <list>
 #include <memory>
 
-#include "core/topology.hpp"
+#include "core/graph/topology.hpp"
 #include "graph/store/change_log.hpp"
 #include "graph/store/image_files.hpp"
 

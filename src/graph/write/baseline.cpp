@@ -1,7 +1,7 @@
 // The first contents of a graph.
 #include <map>
 
-#include "core/interrupts.hpp"
+#include "core/base/interrupts.hpp"
 #include "graph/store/input_hash.hpp"
 #include "graph/write/sync.hpp"
 

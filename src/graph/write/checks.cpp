@@ -1,8 +1,8 @@
 #include "graph/write/checks.hpp"
 
-#include "core/error.hpp"
-#include "core/limits.hpp"
-#include "core/text.hpp"
+#include "core/base/error.hpp"
+#include "core/base/limits.hpp"
+#include "core/text/text.hpp"
 
 namespace dag::graph {
 namespace {

@@ -5,9 +5,9 @@
 #include <string>
 #include <string_view>
 
-#include "core/decimal.hpp"
+#include "core/text/decimal.hpp"
 #include "graph/read/graph.hpp"
-#include "pg/json.hpp"
+#include "pg/values/json.hpp"
 
 namespace dag::graph {
 

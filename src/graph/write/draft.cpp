@@ -1,6 +1,6 @@
 #include "graph/write/draft.hpp"
 
-#include "core/topological_order.hpp"
+#include "core/graph/topological_order.hpp"
 
 namespace dag::graph {
 

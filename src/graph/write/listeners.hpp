@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "core/state_chunk.hpp"
+#include "core/graph/state_chunk.hpp"
 #include "graph/store/header.hpp"
 
 namespace dag::graph {

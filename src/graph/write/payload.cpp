@@ -3,8 +3,8 @@
 #include <boost/unordered/unordered_flat_set.hpp>
 #include <map>
 
-#include "core/shortest_path.hpp"
-#include "core/text.hpp"
+#include "core/graph/shortest_path.hpp"
+#include "core/text/text.hpp"
 #include "graph/read/rights.hpp"
 #include "graph/write/checks.hpp"
 

@@ -2,7 +2,7 @@
 
 #include <boost/unordered/unordered_flat_map.hpp>
 
-#include "core/interrupts.hpp"
+#include "core/base/interrupts.hpp"
 #include "graph/read/traversal.hpp"
 #include "graph/store/input_hash.hpp"
 

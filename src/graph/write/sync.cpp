@@ -4,7 +4,7 @@
 #include <set>
 #include <tuple>
 
-#include "core/interrupts.hpp"
+#include "core/base/interrupts.hpp"
 
 namespace dag::graph {
 namespace {

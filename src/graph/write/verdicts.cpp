@@ -1,7 +1,7 @@
 #include "graph/write/verdicts.hpp"
 
-#include "core/limits.hpp"
-#include "core/text.hpp"
+#include "core/base/limits.hpp"
+#include "core/text/text.hpp"
 
 namespace dag::graph {
 namespace {

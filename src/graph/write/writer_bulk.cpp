@@ -1,13 +1,13 @@
 // Writing many new rows at once, and the limits on a graph's size.
 #include <algorithm>
 
-#include "core/error.hpp"
-#include "core/interrupts.hpp"
-#include "core/limits.hpp"
-#include "core/text.hpp"
+#include "core/base/error.hpp"
+#include "core/base/interrupts.hpp"
+#include "core/base/limits.hpp"
+#include "core/text/text.hpp"
 #include "graph/store/labels.hpp"
 #include "graph/write/writer.hpp"
-#include "pg/server.hpp"
+#include "pg/server/server.hpp"
 
 namespace dag::graph {
 

@@ -1,10 +1,10 @@
 // Writing edges and cross edges.
-#include "core/error.hpp"
-#include "core/shortest_path.hpp"
-#include "core/text.hpp"
+#include "core/base/error.hpp"
+#include "core/graph/shortest_path.hpp"
+#include "core/text/text.hpp"
 #include "graph/store/labels.hpp"
 #include "graph/write/writer.hpp"
-#include "pg/server.hpp"
+#include "pg/server/server.hpp"
 
 namespace dag::graph {
 

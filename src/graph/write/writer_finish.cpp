@@ -2,8 +2,8 @@
 #include <algorithm>
 #include <boost/unordered/unordered_flat_set.hpp>
 
-#include "core/shortest_path.hpp"
-#include "core/text.hpp"
+#include "core/graph/shortest_path.hpp"
+#include "core/text/text.hpp"
 #include "graph/read/traversal.hpp"
 #include "graph/write/propagation.hpp"
 #include "graph/write/writer.hpp"

@@ -1,11 +1,11 @@
 // Creating and dropping graphs.
-#include "core/error.hpp"
-#include "core/text.hpp"
+#include "core/base/error.hpp"
+#include "core/text/text.hpp"
 #include "graph/read/pending.hpp"
 #include "graph/read/rights.hpp"
 #include "graph/store/image_files.hpp"
 #include "graph/write/writer.hpp"
-#include "pg/sql.hpp"
+#include "pg/tables/sql.hpp"
 
 namespace dag::graph {
 

@@ -9,13 +9,13 @@
 #include <algorithm>
 #include <boost/unordered/unordered_flat_set.hpp>
 
-#include "core/error.hpp"
+#include "core/base/error.hpp"
 #include "graph/read/pending.hpp"
 #include "graph/read/rights.hpp"
 #include "graph/write/checks.hpp"
 #include "graph/write/writer.hpp"
-#include "pg/server.hpp"
-#include "pg/transaction.hpp"
+#include "pg/server/server.hpp"
+#include "pg/server/transaction.hpp"
 
 namespace dag::graph {
 namespace {

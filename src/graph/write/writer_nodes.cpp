@@ -1,7 +1,7 @@
 // Writing nodes and their results.
-#include "core/bytes.hpp"
-#include "core/limits.hpp"
-#include "core/text.hpp"
+#include "core/base/bytes.hpp"
+#include "core/base/limits.hpp"
+#include "core/text/text.hpp"
 #include "graph/store/input_hash.hpp"
 #include "graph/write/writer.hpp"
 

@@ -4,8 +4,8 @@
 #include <array>
 #include <boost/json/parse.hpp>
 
-#include "core/text.hpp"
-#include "core/uuid.hpp"
+#include "core/text/text.hpp"
+#include "core/text/uuid.hpp"
 #include "relay/api/shape.hpp"
 #include "relay/base/encoding.hpp"
 #include "relay/base/limits.hpp"

@@ -4,7 +4,7 @@
 #include <chrono>
 #include <utility>
 
-#include "core/debounce.hpp"
+#include "core/base/debounce.hpp"
 #include "relay/events/event.hpp"
 
 namespace dag::relay {

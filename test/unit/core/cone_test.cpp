@@ -1,4 +1,4 @@
-#include "core/cone.hpp"
+#include "core/graph/cone.hpp"
 
 #include <gtest/gtest.h>
 #include <rapidcheck/gtest.h>

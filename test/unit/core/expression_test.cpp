@@ -1,4 +1,4 @@
-#include "core/expression.hpp"
+#include "core/pull/expression.hpp"
 
 #include <gtest/gtest.h>
 #include <rapidcheck/gtest.h>

@@ -1,4 +1,4 @@
-#include "core/state_chunk.hpp"
+#include "core/graph/state_chunk.hpp"
 
 #include <gtest/gtest.h>
 

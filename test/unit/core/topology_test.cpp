@@ -1,5 +1,5 @@
 // A Topology under random changes, against a plain list of edges.
-#include "core/topology.hpp"
+#include "core/graph/topology.hpp"
 
 #include <gtest/gtest.h>
 #include <rapidcheck/gtest.h>
@@ -9,7 +9,7 @@
 #include <random>
 #include <set>
 
-#include "core/shortest_path.hpp"
+#include "core/graph/shortest_path.hpp"
 
 namespace dag {
 namespace {

@@ -1,0 +1,45 @@
+#include "core/graph/image.hpp"
+
+#include <boost/version.hpp>
+#include <cstring>
+
+#include "core/base/error.hpp"
+#include "core/graph/image_layout.hpp"
+
+namespace dag {
+
+const std::uint32_t Image::format = BOOST_VERSION * 100 + 1;
+
+Image::Image(std::span<const char> bytes, std::shared_ptr<const void> owner)
+    : bytes_(bytes), owner_(std::move(owner)) {
+    image_layout::Header header{};
+    std::memcpy(&header, bytes.data(), std::min(bytes.size(), sizeof(header)));
+    if (image_layout::Sections(header, nullptr).bytes != bytes.size()) {
+        throw Error(sqlstate::corrupted, "the image of a graph has the wrong size");
+    }
+    const image_layout::Sections sections(header, const_cast<char*>(bytes.data()));
+    keys = {sections.key_ends, sections.key_characters};
+    labels = {sections.label_ends, sections.label_characters};
+    successors = sections.successors;
+    predecessors = sections.predecessors;
+    positions = sections.positions;
+    is_ascending = header.is_ascending != 0;
+    has_cycle = header.has_cycle != 0;
+    numbers_ = sections.numbers;
+    key_table_ = sections.key_table;
+    key_seed_ = header.key_seed;
+}
+
+std::optional<Slot> Image::find(Node number) const {
+    if (numbers_.empty()) {
+        return number < size() ? std::optional(number) : std::nullopt;
+    }
+    return image_layout::slot_among(numbers_, number);
+}
+
+std::optional<Slot> Image::find(std::string_view key) const {
+    const Slot entry = key_table_[image_layout::place_of(key, key_table_, keys, key_seed_)];
+    return entry == 0 ? std::nullopt : std::optional(entry - 1);
+}
+
+}  // namespace dag
