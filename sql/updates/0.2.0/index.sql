@@ -1,0 +1,1 @@
+-- The access method of the index.
