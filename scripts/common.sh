@@ -13,6 +13,11 @@ jobs=${JOBS:-$(nproc)}
 # The clients must be those of the server.
 [[ -z ${PG_CONFIG:-} || ! -x $PG_CONFIG ]] || PATH=$("$PG_CONFIG" --bindir):$PATH
 
+fail() {
+    echo "$1" >&2
+    exit 2
+}
+
 # shellcheck disable=SC2120  # the arguments are optional
 build_extension() {
     make -s -j"$jobs" "$@"
@@ -29,5 +34,5 @@ extension_version() {
 }
 
 released_versions() {
-    sed -n 's/^| \([0-9.]*\) | `.*/\1/p' sql/updates/README.md
+    sed -n 's/^| \([0-9.]*\) | `.*/\1/p' sql/updates/README.md | grep .
 }

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Builds a release of sql/updates/README.md from its commit, once, and prints its folder.
 #
-#   release.sh VERSION [programs]
+#   release.sh VERSION [extension|programs|nothing]      what to build; by default the extension
 # shellcheck source=scripts/common.sh
 source "$(dirname "$0")/common.sh"
 
@@ -21,6 +21,10 @@ if [[ ! -d $folder ]]; then
     mv "$folder.new" "$folder"
 fi
 cd "$folder"
-build_extension COPT='-O0 -g0' >&2
-[[ ${2:-} != programs ]] || build_programs -DPG_DAG_VIEWER=OFF -DCMAKE_BUILD_TYPE=None >&2
+case ${2:-extension} in
+extension) build_extension COPT='-O0 -g0' >&2 ;;
+programs) build_programs -DPG_DAG_VIEWER=OFF -DCMAKE_BUILD_TYPE=None >&2 ;;
+nothing) ;;
+*) fail "release.sh: cannot build \"$2\"" ;;
+esac
 echo "$folder"

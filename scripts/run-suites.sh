@@ -11,7 +11,7 @@ done
 suite make -s installcheck
 cat regression.diffs output_iso/regression.diffs 2>/dev/null || true
 
-pytest=("$PYTHON" -m pytest -rA --show-capture=no --durations=10 -p no:cacheprovider)
+pytest+=(--durations=10)
 extension_tests() {
     "${pytest[@]}" test/e2e --ignore=test/e2e/{cli,relay,viewer}
 }

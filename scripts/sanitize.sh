@@ -14,13 +14,7 @@ ctest --test-dir "$PG_DAG_BUILD" --output-on-failure
 ASAN_OPTIONS=exitcode=99 UBSAN_OPTIONS=exitcode=99 \
     scripts/with-cluster.sh "$PYTHON" -m pytest -q test/e2e/relay test/e2e/cli
 
-# In a copy, so that no sanitized object is left in this tree. A finding aborts its backend.
-tree=$PG_DAG_BUILD/tree
-mkdir -p "$tree"
-rsync -rlptc --delete --filter=':- .gitignore' --exclude=.git ./ "$tree"
-cd "$tree"
-scripts/install-node.sh test/node
-export COPT='-fsanitize=undefined -fno-sanitize-recover=all' UBSAN_OPTIONS=abort_on_error=1
-scripts/with-cluster.sh make -s installcheck
-scripts/with-cluster.sh "$PYTHON" -m pytest -q test/e2e \
+scripts/with-ubsan.sh scripts/install-node.sh test/node
+scripts/with-ubsan.sh scripts/test-extension.sh
+scripts/with-ubsan.sh scripts/with-cluster.sh "$PYTHON" -m pytest -q test/e2e \
     --ignore=test/e2e/{cli,relay,upgrade,viewer,test_demo.py}

@@ -1,11 +1,31 @@
 # shellcheck shell=bash
-# Sourced: runs suites, and adds up their results.
+# Sourced after common.sh: runs suites, and adds up their results.
+#
+# The results are counted from what the suites print. So that nothing passes by not running, a suite
+# that exits with an error or reports no test at all counts as a failure.
 
 log=$(mktemp)
 broken=0
 
+# The result lines of GoogleTest, pg_regress (before and from PostgreSQL 16) and pytest.
+passed_line='^\[ +OK \]|\.\.\. ok |^ok [0-9]|^PASSED '
+failed_line='^\[ +FAILED +\].* ms\)|\.\.\. FAILED|^not ok [0-9]|^(FAILED|ERROR) test/'
+skipped_line='^\[ +SKIPPED +\].* ms\)|^SKIPPED \[|^(XFAIL|XPASS) '
+
+# With the flags that make it print those lines.
+# shellcheck disable=SC2034  # for the scripts that source this one
+pytest=("$PYTHON" -m pytest -q -rA --show-capture=no)
+
 suite() {
-    "$@" 2>&1 | tee -a "$log" || broken=$((broken + 1))
+    local output
+    output=$(mktemp)
+    if ! "$@" 2>&1 | tee -a "$log" "$output"; then
+        broken=$((broken + 1))
+    elif ! grep -qaE "$passed_line|$failed_line|$skipped_line" "$output"; then
+        echo "No test was run by: $*"
+        broken=$((broken + 1))
+    fi
+    rm "$output"
 }
 
 # side_by_side FUNCTION...: runs them at once, and shows their output in turn.
@@ -19,27 +39,38 @@ side_by_side() {
     for name; do
         wait "${pids[0]}" || broken=$((broken + 1))
         pids=("${pids[@]:1}")
-        suite cat "$folder/$name"
+        tee -a "$log" <"$folder/$name"
     done
     rm -r "$folder"
 }
 
-count() {
-    grep -cE "$1" "$log" || true
+lines_of() {
+    grep -aE "$1" "$log" || true
 }
 
-# Prints the closing line, and fails if any test did.
+# Fails on any skip but that of a test on real inputs, and on that too if there are real inputs.
+refuse_unexpected_skips() {
+    local skips
+    skips=$(lines_of "$skipped_line")
+    [[ -n ${PG_DAG_CORPUS:-} ]] ||
+        skips=$(grep -v ': PG_DAG_CORPUS does not name a folder' <<<"$skips" || true)
+    if [[ -n $skips ]]; then
+        printf 'These skips are not expected:\n%s\n' "$skips"
+        broken=$((broken + $(wc -l <<<"$skips")))
+    fi
+}
+
+# Prints the closing line, and fails if any test did, or if there was none.
 tally() {
     local passed failed skipped
-    # The result lines of GoogleTest, pg_regress (before and from PostgreSQL 16) and pytest.
-    passed=$(count '^\[ +OK \]|\.\.\. ok |^ok [0-9]|^PASSED ')
-    failed=$(count '^\[ +FAILED +\].* ms\)|\.\.\. FAILED|^not ok [0-9]|^(FAILED|ERROR) test/')
-    skipped=$(awk -F'[][]' '/^SKIPPED \[/ { n += $2 } END { print n + 0 }' "$log")
+    passed=$(lines_of "$passed_line" | wc -l)
+    failed=$(lines_of "$failed_line" | wc -l)
+    # pytest gives the tests that were skipped for one reason one line, with their number.
+    skipped=$(lines_of "$skipped_line" |
+        awk -F'[][]' '{ n += /^SKIPPED/ ? $2 : 1 } END { print n + 0 }')
     rm "$log"
-    # A suite that died without a verdict still fails the run.
     ((failed >= broken)) || failed=$broken
 
-    ((skipped == 0)) || echo "Skipped: $skipped (the reasons are above)"
-    echo "$passed passed, $failed failed"
-    ((failed == 0))
+    echo "$passed passed, $failed failed, $skipped skipped"
+    ((failed == 0 && passed + skipped > 0))
 }

@@ -3,9 +3,12 @@
 # command to use instead of Debian's.
 # shellcheck source=scripts/common.sh
 source "$(dirname "$0")/common.sh"
+# shellcheck source=scripts/tally.sh
+source scripts/tally.sh
 
 scripts/install-packages.sh extension programs test
 [[ -n ${PG_DAG_FREECAD:-} ]] || scripts/install-packages.sh freecad
 build_extension
 build_programs
-scripts/with-cluster.sh "$PYTHON" -m pytest -q --show-capture=no "${@:-test/freecad}"
+suite scripts/with-cluster.sh "${pytest[@]}" "${@:-test/freecad}"
+tally

@@ -8,7 +8,13 @@ build_extension
 # The user's own connection settings must not redirect anything to their cluster.
 unset PGDATA PGHOSTADDR PGOPTIONS PGSERVICE PGSSLMODE PGTARGETSESSIONATTRS
 dir=$(mktemp -d /tmp/pg_dag.XXXXXX)
-trap 'scripts/cluster.sh stop "$dir" immediate 2>/dev/null || true; rm -rf "$dir"' EXIT
+finish() {
+    scripts/cluster.sh stop "$dir" immediate 2>/dev/null || true
+    # UBSan's findings would go with the log.
+    grep -as ': runtime error: ' "$dir/server.log" >&2 || true
+    rm -rf "$dir"
+}
+trap finish EXIT
 
 scripts/cluster.sh create "$dir"
 echo "${PG_DAG_SETTINGS-fsync = off}" >>"$dir/data/postgresql.conf"

@@ -74,6 +74,8 @@ def relay(dsn, request):
 
 @pytest.fixture(scope="session")
 def corpus():
-    if not CORPUS or not CORPUS.is_dir():
+    if not CORPUS:
+        # scripts/tally.sh knows this reason.
         pytest.skip("PG_DAG_CORPUS does not name a folder of real inputs")
+    assert CORPUS.is_dir(), f"PG_DAG_CORPUS names {CORPUS}, which is not a folder"
     return CORPUS

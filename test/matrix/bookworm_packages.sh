@@ -17,7 +17,7 @@ sql() {
 
 make deb
 release=$(scripts/release.sh 0.1.0 programs)
-make -C "$release" deb
+COPT='-O0 -g0' make -C "$release" deb
 apt-get install -qq "$release"/dist/pg-dag_0.1.0_*.deb
 echo "# edited" >>/etc/pg_dag/relay.yaml
 pg_createcluster --start -o listen_addresses= 15 packages >/dev/null
