@@ -4,7 +4,17 @@ if(NOT pg_config)
   set(pg_config pg_config)
 endif()
 execute_process(COMMAND ${pg_config} --version OUTPUT_VARIABLE pg_version)
+# Inline functions in a minor version's headers can call symbols that the one before lacks. So the
+# package needs at least the version of the headers, which may be newer than pg_config.
+execute_process(COMMAND ${pg_config} --includedir-server OUTPUT_VARIABLE pg_headers
+  OUTPUT_STRIP_TRAILING_WHITESPACE)
+if(EXISTS "${pg_headers}/pg_config.h")
+  file(STRINGS "${pg_headers}/pg_config.h" pg_version REGEX "^#define PG_VERSION ")
+endif()
 string(REGEX MATCH "[0-9]+" pg_major "${pg_version}")
+string(REGEX MATCH "[0-9][0-9a-z.]*" pg_least "${pg_version}")
+# Debian writes 18beta1 as 18~beta1.
+string(REGEX REPLACE "([a-z]+)" "~\\1" pg_least "${pg_least}")
 
 # Debian 13 moved the units under /usr.
 cmake_host_system_information(RESULT codename QUERY DISTRIB_VERSION_CODENAME)
@@ -39,7 +49,7 @@ package(both pg-dag "Depends on the extension and the programs.")
 install(DIRECTORY ../docs ../examples DESTINATION share/doc/postgresql-${pg_major}-pg-dag
   COMPONENT extension EXCLUDE_FROM_ALL)
 
-set(CPACK_DEBIAN_EXTENSION_PACKAGE_DEPENDS postgresql-${pg_major})
+set(CPACK_DEBIAN_EXTENSION_PACKAGE_DEPENDS "postgresql-${pg_major} (>= ${pg_least})")
 set(CPACK_DEBIAN_TOOLS_PACKAGE_CONTROL_EXTRA ${CMAKE_CURRENT_SOURCE_DIR}/conffiles)
 set(CPACK_DEBIAN_BOTH_PACKAGE_DEPENDS
   "postgresql-${pg_major}-pg-dag (>= ${PROJECT_VERSION}), pg-dag-tools (>= ${PROJECT_VERSION})")

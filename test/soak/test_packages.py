@@ -2,6 +2,7 @@
 import contextlib
 import json
 import os
+import pathlib
 import re
 import subprocess
 
@@ -38,7 +39,10 @@ def from_deb(cluster, folder):
     run("make", "deb", cwd=ROOT)
     [extension] = ROOT.glob(f"dist/postgresql-*-pg-dag_{VERSION}_*.deb")
     [tools] = ROOT.glob(f"dist/pg-dag-tools_{VERSION}_*.deb")
-    assert "postgresql-" in run("dpkg-deb", "-f", extension, "Depends")
+    headers = pathlib.Path(run("pg_config", "--includedir-server").strip())
+    built_with = re.search(r'PG_VERSION "((\d+)\.\d+)', (headers / "pg_config.h").read_text())
+    depends = run("dpkg-deb", "-f", extension, "Depends")
+    assert f"postgresql-{built_with[2]} (>= {built_with[1]})" in depends
     assert "postgresql-" not in run("dpkg-deb", "-f", tools, "Depends")
     cluster.control("stage")
     for deb in (extension, tools):
