@@ -82,7 +82,7 @@ class Bench:
             work,
             f"{figure(ours_ms)} ms",
             f"{figure(baseline_ms)} ms",
-            f"{figure(ratio)}× faster",
+            f"{figure(ratio)}× faster" if ratio >= 1 else f"{figure(1 / ratio)}× slower",
             at_least and f"≥ {at_least}",
             at_least and ratio >= at_least,
         )

@@ -11,6 +11,7 @@ def main():
         path.stem.removeprefix("rows_") for path in pathlib.Path(__file__).parent.glob("rows_*.py")
     )
     topics = sys.argv[1:] or known
+    assert topics, "there is no rows_*.py"
     if unknown := set(topics) - set(known):
         sys.exit(f"unknown topics {sorted(unknown)}; there are {known}")
     bench = Bench()

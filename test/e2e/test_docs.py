@@ -5,6 +5,7 @@ import subprocess
 import pytest
 
 from support.database import ROOT, Session, scratch_database
+from support.inputs import some
 
 EXAMPLE = re.compile(r"^```sql\n(.*?)^```\n\s*?(?:^```(output|text)\n(.*?)^```)?", re.M | re.S)
 PAGES = [
@@ -49,6 +50,9 @@ def test_examples(page):
 
 
 def test_links_lead_somewhere():
-    for page in [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")]:
-        for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text()):
-            assert (page.parent / target).exists(), f"{page.name} links to {target}"
+    for page, target in some(
+        (page, target)
+        for page in [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")]
+        for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text())
+    ):
+        assert (page.parent / target).exists(), f"{page.name} links to {target}"

@@ -37,6 +37,7 @@ def build_on_every_name(db):
 def assert_carried_over(db, before):
     """A release may add views and columns, and changes no value."""
     after = everything.public_contents(db)
+    assert before
     for name, rows in before.items():
         assert rows, name
         kept = [{column: row[column] for column in rows[0]} for row in after[name]]

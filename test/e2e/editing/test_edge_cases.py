@@ -1,4 +1,4 @@
-"""Where the specifications are silent or at fault."""
+"""Edge cases: one's own sessions, containers, parts of a node, released graphs, and cone routes."""
 import pytest
 
 from support.database import refused

@@ -93,7 +93,7 @@ def test_revision_files_stay_in_the_root_and_apart_whatever_the_part_number(rela
 
 
 @pytest.mark.relay_flags("--sweep-interval", "200ms", "--orphan-age", "3s")
-def test_expired_and_orphaned_files_are_removed(relay, db, alice):
+def test_expired_and_unreferenced_files_are_removed(relay, db, alice):
     alice.ok("POST", "/api/items/P/revisions", **form({}, b"kept"))
     db.call("configure", "checkpoint_ttl_hours", "0.0001")
     alice.ok("POST", "/api/items/P/checkpoint", **form({}, b"expires"))
@@ -104,7 +104,7 @@ def test_expired_and_orphaned_files_are_removed(relay, db, alice):
     )
 
 
-def test_a_file_that_takes_an_orphans_key_is_not_removed_with_it(db, connect):
+def test_a_file_that_takes_an_unreferenced_ones_key_is_not_removed_with_it(db, connect):
     def commit(session):
         file = {"file_hash": HASH, "file_size": 1}
         return session.call("api_commit_revision", "alice", "P", {}, file)["file_key"]

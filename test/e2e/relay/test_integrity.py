@@ -19,7 +19,7 @@ def put_stray(relay, name):
 
 
 @pytest.mark.relay_flags(*HURRIED)
-def test_an_unnamed_file_waits_in_quarantine_and_returns_if_it_is_named_again(relay, db, alice):
+def test_an_unreferenced_file_waits_in_quarantine_and_returns_if_referenced(relay, db, alice):
     alice.commit(b"one")
     db.run("CREATE TABLE saved AS TABLE dag_private.revision; DELETE FROM dag_private.revision")
     put_stray(relay, "items/stray\nforged")

@@ -7,6 +7,7 @@ import pytest
 
 from support import catalog, releases
 from support.database import Session, restore, scratch_database
+from support.inputs import some
 from support.relay import BUILD
 from support.upgrade import assert_carried_over
 
@@ -25,11 +26,12 @@ def test_an_upgrade_keeps_the_data_and_gives_the_catalog_of_a_fresh_install(serv
 
 def test_public_gets_only_the_functions_of_the_types(old):
     old.run(UPDATE)
-    for name, volatility in old.rows(
+    functions = old.rows(
         """SELECT proname, provolatile FROM pg_proc
            WHERE has_function_privilege('public', oid, 'EXECUTE')
            AND pronamespace IN ('dag'::regnamespace, 'dag_private'::regnamespace)"""
-    ):
+    )
+    for name, volatility in some(functions):
         assert name.startswith(("cone_", "hash256_")) and volatility == "i", name
 
 
@@ -100,9 +102,10 @@ def test_before_the_upgrade_each_call_works_or_says_to_upgrade(server, old):
 
 def test_the_library_has_every_symbol_of_a_release(old):
     """pg_upgrade creates the release's functions again, on the new library."""
-    for definition in old.column(
+    definitions = old.column(
         "SELECT pg_get_functiondef(oid) FROM pg_proc WHERE probin = '$libdir/pg_dag'"
-    ):
+    )
+    for definition in some(definitions):
         old.run(definition)
 
 

@@ -11,6 +11,7 @@ import pytest
 
 from support.dagctl import BRACKET, edited_bracket
 from support.database import ROOT
+from support.inputs import some
 from support.relay import BUILD
 
 # A comment before a step has the edit that the reader makes in FreeCAD.
@@ -61,7 +62,7 @@ def test_the_cad_tutorial(shell, tmp_path):
     steps = STEP.findall(page)
     assert len(steps) == page.count("```sh")
     port = "0"
-    for file, old, new, commands, shown in steps:
+    for file, old, new, commands, shown in some(steps):
         if file:
             edited_bracket(tmp_path / file, old.encode(), new.encode())
         output = run(shell, commands.replace("8080", port), shown.replace("8080", "..."))

@@ -7,6 +7,7 @@ import pytest
 
 from support.dagctl import Dagctl
 from support.dvc import write_files
+from support.inputs import some
 from support.oracle import graph_of
 
 dagctl = Dagctl()
@@ -178,7 +179,7 @@ stages:
 
 
 def test_real_pipelines_have_no_unknown_member(corpus):
-    for path in (corpus / "dvc").rglob("dvc.yaml"):
+    for path in some((corpus / "dvc").rglob("dvc.yaml")):
         warnings = dagctl("extract", path).stderr.splitlines()
         assert [warning for warning in warnings if "there is no" not in warning] == []
 
