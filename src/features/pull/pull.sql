@@ -56,30 +56,38 @@ CREATE OR REPLACE FUNCTION dag_private.outdate_computed_by(graph text, computor 
 CREATE OR REPLACE FUNCTION dag_private.lock_computor(computor oid) RETURNS void
     AS 'MODULE_PATHNAME', 'dag_lock_computor' LANGUAGE c STRICT;
 
+-- Of some functions, and of those in some schemas, the ones that a rule could name.
+CREATE OR REPLACE FUNCTION dag_private.computors_among(functions oid[], schemas oid[])
+RETURNS TABLE (id oid, name text)
+LANGUAGE sql STABLE AS $$
+    SELECT pg_proc.oid, format('%I.%I', nspname, proname)
+    FROM pg_proc JOIN pg_namespace ON pg_namespace.oid = pronamespace
+    WHERE pg_proc.oid = ANY (functions || ARRAY(
+              SELECT member.oid FROM unnest(schemas) AS schema
+              JOIN pg_proc AS member ON member.pronamespace = schema))
+      AND oidvectortypes(proargtypes) = 'jsonb, jsonb, jsonb'
+$$;
+
 -- Outdating here, with the DDL, keeps a pull of an up-to-date node from looking upstream.
 CREATE OR REPLACE FUNCTION dag_private.follow_computors() RETURNS event_trigger
 LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
+    functions CONSTANT oid[] := ARRAY(SELECT objid FROM pg_event_trigger_ddl_commands()
+                                      WHERE classid = 'pg_proc'::regclass);
+    schemas CONSTANT oid[] := ARRAY(SELECT objid FROM pg_event_trigger_ddl_commands()
+                                    WHERE classid = 'pg_namespace'::regclass);
     computors text[];
     changed record;
 BEGIN
-    FOR changed IN
-        SELECT pg_proc.oid, format('%I.%I', nspname, proname) AS name
-        FROM pg_proc JOIN pg_namespace ON pg_namespace.oid = pronamespace
-        WHERE pg_proc.oid = ANY (ARRAY(
-                  SELECT objid FROM pg_event_trigger_ddl_commands()
-                  WHERE classid = 'pg_proc'::regclass
-                  UNION ALL
-                  SELECT member.oid FROM pg_event_trigger_ddl_commands()
-                  JOIN pg_proc AS member ON member.pronamespace = objid
-                  WHERE classid = 'pg_namespace'::regclass))
-          AND oidvectortypes(proargtypes) = 'jsonb, jsonb, jsonb'
-        ORDER BY pg_proc.oid
-    LOOP
+    FOR changed IN SELECT * FROM dag_private.computors_among(functions, schemas) ORDER BY id LOOP
         -- A rule that names it may not be committed yet.
-        PERFORM dag_private.lock_computor(changed.oid);
+        PERFORM dag_private.lock_computor(changed.id);
         computors := computors || changed.name;
     END LOOP;
+    PERFORM dag_private.require_latest(format(
+        'SELECT name, graph_id FROM dag_private.computors_among(%L, %L) '
+        'LEFT JOIN dag_private.rule ON computor = name', functions, schemas),
+        'the rules of a pull graph, or their computors');
 
     PERFORM dag_private.outdate_computed_by(name, computor) FROM (
         SELECT DISTINCT graph.id, graph.name, computor

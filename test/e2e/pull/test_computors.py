@@ -125,3 +125,34 @@ def test_computors_that_evict_each_other_do_not_run_for_ever(g):
     g.db.run("SET statement_timeout = '60s'")
     with refused("55000", 'node "[lr]"'):
         g.pull("top")
+
+
+@pytest.mark.parametrize("level", ["REPEATABLE READ", "SERIALIZABLE"])
+@pytest.mark.parametrize("is_older", ["nothing", "the function", "the graph"])
+def test_an_old_snapshot_cannot_hide_a_rule_from_a_changed_computor(g, connect, level, is_older):
+    steps = [
+        lambda: g.db.run("CREATE SCHEMA live;" + REPLACE.format("live.f", "RETURN '1'::jsonb")),
+        lambda: g.redefine(("a", [], None)),
+    ]
+    before = ["nothing", "the function", "the graph"].index(is_older)
+    changer, change = connect(), REPLACE.format("live.f", "RETURN '2'::jsonb")
+    for step in steps[:before]:
+        step()
+    changer.run(f"BEGIN ISOLATION LEVEL {level}; SELECT 1")
+    for step in steps[before:]:
+        step()
+    g.redefine(("b", [], "live.f"))
+    assert g.pull("b")[0] == 1
+    with refused("40001"):
+        changer.run(change)
+    changer.run(f"ROLLBACK; BEGIN ISOLATION LEVEL {level}; {change}; COMMIT")
+    assert g.pull("b")[0] == 2
+
+
+def test_an_old_snapshot_may_change_a_function_that_no_new_rule_names(g, connect):
+    changer = connect()
+    changer.run("BEGIN ISOLATION LEVEL REPEATABLE READ; SELECT 1")
+    g.define(("b", [], "1"))
+    assert g.pull("b") == (1, ["b"])
+    changer.run(REPLACE.format("other", "RETURN '2'::jsonb") + "; COMMIT")
+    assert g.pull("b") == (1, [])
