@@ -13,6 +13,7 @@ class Node:
     hash: str = None
     state: str = "dirty"
     is_forced: bool = True
+    is_marked: bool = False
     # What it was last validated under, and what its dependents see of it.
     memo: tuple = None
     salt: str = None
@@ -72,12 +73,9 @@ class Model:
         return all(self.nodes[source].state == "clean" for source in self._inputs(name))
 
     def _input_hash(self, name):
-        inputs = [
-            (source[0] != name[0], source[1], self.nodes[source]) for source in self._inputs(name)
-        ]
+        inputs = [(source, self.nodes[source]) for source in self._inputs(name)]
         published = sorted(
-            str((crosses, key, node.output or (node.memo, node.salt)))
-            for crosses, key, node in inputs
+            str((source, node.output or (node.memo, node.salt))) for source, node in inputs
         )
         return hash((self.nodes[name].hash, *published))
 
@@ -181,7 +179,7 @@ class Model:
 
     def mark_dirty(self, graph, key):
         node = self.nodes[self._require(graph, key)[0]]
-        node.is_forced, node.state = True, "dirty"
+        node.is_forced, node.is_marked, node.state = True, True, "dirty"
 
     def claimed(self, graph, tokens):
         assert set(tokens) <= self.ready(graph)
@@ -203,8 +201,8 @@ class Model:
 
     def complete(self, graph, key, token, output):
         if node := self._claimed(graph, key, token):
-            if node.is_forced and node.memo is not None and output is None:
-                node.salt = token
+            if node.is_marked:
+                node.salt, node.is_marked = token, False
             node.state, node.is_forced, node.output = "clean", False, output
             node.memo = self._input_hash((graph, key))
         return node is not None

@@ -1,4 +1,5 @@
 // Carrying a graph, and the cross edges around it, from one revision to the next.
+#include "graph/store/input_hash.hpp"
 #include "graph/write/payload.hpp"
 #include "graph/write/writer.hpp"
 #include "pg/boundary/call.hpp"
@@ -134,9 +135,15 @@ PG_DAG_FUNCTION(dag_move_cross_edges) {
         Graph& dependent = writer.open(call.text(0));
         Graph& old_source = writer.open(call.text(1));
         Graph& new_source = writer.open(call.text(2));
+        std::optional<Node> previous;
         for (const StoredCrossEdge& edge : cross_edges_into(writer, dependent)) {
             if (edge.source.graph == old_source.id()) {
                 const NodeRef target{&dependent, edge.target};
+                // The restore of an older dump has carried none over.
+                if (std::exchange(previous, edge.target) != edge.target) {
+                    carry_memo_over(writer.tables(), target.id(), target.status());
+                    writer.see_own_writes();
+                }
                 writer.remove_cross_edge(edge.source, target);
                 if (const std::optional<Node> same =
                         new_source.find(old_source.key(edge.source.number))) {

@@ -85,7 +85,7 @@ void keep_results(Writer& writer, graph::Graph& graph, const StageHasher& hasher
         check_interrupts();
         const NodeRef node{&graph, leveled.number};
         if (memos.contains(node.number) ||
-            (cone.contains(node) && memo_matches(writer.tables(), node.id()))) {
+            (cone.contains(node) && memo_holds(writer.tables(), node.id(), node.status()))) {
             rewritten.push_back(node);
         }
     }

@@ -25,7 +25,7 @@ std::string own_reason(graph::Tables& tables, NodeRef node) {
                             });
     } else if (status.forced) {
         with_node(tables, node.id(), [&](const pg::Row& row, pg::RowId) {
-            reason = row.is_null(graph::node_table::memo) ? "new" : "marked dirty";
+            reason = graph::validated(row).memo.value_or("").empty() ? "new" : "marked dirty";
         });
     } else if (status.suspect && !memo_matches(tables, node.id())) {
         reason = "changed";

@@ -186,7 +186,7 @@ private:
         if (status.state == State::clean && status != Status()) {
             return "but is marked for recomputation";
         }
-        if (!status.suspect && !status.forced && !memo_matches(tables_, node.id()) &&
+        if (!status.suspect && !status.forced && !memo_holds(tables_, node.id(), status) &&
             !is_only_structure(node)) {
             return "but its inputs have changed unnoticed";
         }

@@ -55,6 +55,9 @@ CREATE TABLE dag_private.node (
 ) WITH (fillfactor = 90);
 CREATE INDEX node_containers ON dag_private.node (graph_id, number)
     WHERE metadata -> 'container' = 'true';
+-- Cut short, since an index entry has a limit and metadata may name anything.
+CREATE INDEX node_parts ON dag_private.node (graph_id, left(metadata ->> 'part_of', 200))
+    WHERE metadata ? 'part_of';
 
 CREATE TABLE dag_private.edge (
     graph_id integer NOT NULL,

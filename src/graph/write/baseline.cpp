@@ -46,12 +46,12 @@ SyncCounts write_baseline(Writer& writer, Graph& graph, Draft& draft) {
         }
         for (; edge != draft.edges.end() && edge->ends.target == i; ++edge) {
             const Node source = edge->ends.source;
-            hasher.add(false, draft.nodes[draft.order[source]].key, edge->type,
+            hasher.add(draft.nodes[draft.order[source]].key, edge->type,
                        published_value({.memo = as_text(memos[source])}));
         }
         for (; cross_edge != cross_edges.end() && cross_edge->first.first == i; ++cross_edge) {
-            hasher.add(writer.tables(), true, cross_edge->first.second,
-                       cross_edge->second->fields.type);
+            hasher.add_linked(writer.tables(), cross_edge->first.second,
+                              cross_edge->second->fields.type);
         }
         memos[i] = hasher.finish(nodes[i]->properties_hash);
     }

@@ -3,7 +3,7 @@
 // - No clean node is downstream of one that is not clean.
 // - A node that is validating, failed or ready has only clean inputs.
 // - A node that is neither suspect nor forced has a memo equal to its input hash, taken over the
-//   values that its inputs last published.
+//   values that its inputs last published; see memo_holds().
 #pragma once
 
 #include <span>

@@ -28,6 +28,14 @@ bool has_other_output(Tables& tables, NodeRef node, pg::OptionalText output_hash
     return differs;
 }
 
+// A node that is only new counts as forced too, but its result would be no news to dependents.
+bool is_marked_dirty(Tables& tables, NodeRef node) {
+    bool has_memo = false;
+    with_node(tables, node.id(),
+              [&](const pg::Row& row, pg::RowId) { has_memo = validated(row).memo.has_value(); });
+    return has_memo && node.status().forced;
+}
+
 void apply(Writer& writer, NodeRef node, const Verdict& verdict) {
     if (verdict.state == State::clean) {
         if (node.is_clean() ? has_other_output(writer.tables(), node, verdict.output_hash)
@@ -39,7 +47,7 @@ void apply(Writer& writer, NodeRef node, const Verdict& verdict) {
     if (verdict.state == State::failed && has_failed_with(writer.tables(), node, verdict.message)) {
         return;
     }
-    if (!node.status().forced) {
+    if (!is_marked_dirty(writer.tables(), node)) {
         writer.force(node);
         writer.flush();
     }

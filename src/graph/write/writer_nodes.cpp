@@ -121,6 +121,18 @@ void Writer::force(NodeRef node) {
     // Even if it was forced before: a result that an older snapshot is computing must not count.
     claim_header(*node.graph);
     touch(node);
+
+    // Dependents may remember a result that the node itself does not; see Memo.
+    std::optional<pg::RowId> without_memo;
+    if (!node.graph->header().manages_states) {
+        with_node(tables(), node.id(), [&](const pg::Row& row, pg::RowId id) {
+            without_memo = row.is_null(node_table::memo) ? std::optional(id) : std::nullopt;
+        });
+    }
+    if (without_memo) {
+        tables().node.update(*without_memo, {{node_table::memo, pg::Bytes{""}}});
+        see_own_writes();
+    }
 }
 
 // What has changed may no longer make its worker die.
@@ -155,7 +167,7 @@ void Writer::record_result(NodeRef node, pg::OptionalText output_hash,
         published_before = published_value(validated(row));
         properties = row.optional_text(node_table::properties_hash);
         const pg::OptionalText old_memo = row.optional_text(node_table::memo);
-        if (old_memo && !output_hash && node.status().forced) {
+        if (old_memo && node.status().forced) {
             append_integer(salt, pg::random_int8());
         } else {
             salt = salt_in(old_memo.value_or(""));
