@@ -92,6 +92,9 @@ BEGIN
         (dag_private.require_checkpoint(part_number, checkpoint_id)).user_id,
         'checkpoint', checkpoint_id);
     DELETE FROM dag_private.checkpoint WHERE id = checkpoint_id;
+    IF NOT FOUND THEN
+        PERFORM dag_private.unknown('checkpoint', checkpoint_id::text);
+    END IF;
     RETURN jsonb_build_object('checkpoint_id', checkpoint_id, 'deleted', true);
 END
 $$;

@@ -132,7 +132,7 @@ CREATE OR REPLACE FUNCTION dag.push_checkpoint(
 RETURNS jsonb
 LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
-    person CONSTANT dag_private.app_user := dag_private.acting_user(actor, 'editor');
+    person CONSTANT dag_private.app_user := dag_private.hold_user(actor, 'editor');
     pushed dag_private.checkpoint := dag_private.read_checkpoint(request, file_key);
     named_id CONSTANT uuid := dag_private.id_field(request, 'session_id', false);
     retry_key CONSTANT text := dag_private.text_field(request, 'idempotency_key', false);
@@ -149,10 +149,10 @@ BEGIN
         RETURN result;
     END IF;
     -- A session that has ended is no error: the work must still be saved.
-    IF held.id IS NOT NULL THEN
-        PERFORM dag_private.require_owner(
-            person, (dag_private.require_session(part_number, named_id)).user_id,
-            'session', named_id);
+    IF held.item_id <> item.id THEN
+        PERFORM dag_private.unknown('session', named_id::text);
+    ELSIF held.id IS NOT NULL THEN
+        PERFORM dag_private.require_owner(person, held.user_id, 'session', named_id);
     END IF;
 
     -- After a forced release someone else may be editing, so the work is kept but changes nothing.

@@ -1,6 +1,7 @@
 // What the holder of a session is told about the sessions that it interferes with.
 #include <map>
 
+#include "collab/editing/session_table.hpp"
 #include "graph/read/traversal.hpp"
 #include "pg/boundary/call.hpp"
 #include "pg/values/json_builder.hpp"
@@ -11,10 +12,6 @@ namespace {
 using pg::BuiltJson;
 
 constexpr std::size_t max_shared_keys = 200;
-
-namespace session_table {
-enum { item_id = 1, user_id, context_level = 4, object_id, cone = 7, loose_keys, acquired_at = 11 };
-}
 
 // The names of users or of items, which both have them in the second column.
 class Names {

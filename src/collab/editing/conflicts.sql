@@ -11,7 +11,7 @@ DECLARE
     header dag_private.graph;
     named CONSTANT text[] := array_remove(edit.client_cone || edit.object_id, NULL);
     known dag.cone;
-    starts text[] := '{}'::text[];
+    starts text[];
 BEGIN
     SELECT * INTO header FROM dag_private.graph WHERE item_id = edit.item_id
     ORDER BY revision DESC LIMIT 1;
@@ -26,8 +26,9 @@ BEGIN
     END IF;
     IF edit.object_id IS NULL THEN
         starts := ARRAY(SELECT key FROM dag_private.node WHERE graph_id = header.id);
-    ELSIF edit.object_id <> ALL (edit.loose_keys) THEN
-        starts := edit.object_id || dag_private.parts_of(header.id, edit.object_id);
+    ELSE
+        starts := dag_private.parts_of(header.id, edit.object_id)
+            || CASE WHEN edit.object_id <> ALL (edit.loose_keys) THEN ARRAY[edit.object_id] END;
     END IF;
     edit.cone := known | dag.cone_of(header.name, starts);
     edit.is_blind := header.node_count = 0 AND coalesce(cardinality(edit.client_cone), 0) = 0;
@@ -94,38 +95,52 @@ RETURNS jsonb LANGUAGE sql STABLE
 RETURN jsonb_build_object('conflict',
                           dag_private.with_conflicts(mine, ARRAY[other]) -> 'conflicts' -> 0);
 
--- Those of the candidates that interfere, kept from ending until this transaction has.
 CREATE OR REPLACE FUNCTION dag_private.interfering(mine dag_private.session, candidates uuid[])
 RETURNS uuid[]
-LANGUAGE plpgsql AS $$
+LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    whole_cone CONSTANT dag.cone := mine.cone;
+    covered text[];
 BEGIN
-    mine.cone := dag_private.without_containers(mine.cone);
-    RETURN ARRAY(SELECT id FROM dag_private.session
-                 WHERE id = ANY (candidates) AND dag_private.interferes(mine, session)
-                 ORDER BY id FOR KEY SHARE);
+    mine.cone := dag_private.without_containers(whole_cone);
+    -- A part and its whole share the part, which is overlap enough unless it is a container.
+    IF NOT mine.cone = whole_cone THEN
+        covered :=
+            dag_private.covered_keys(dag_private.current_graph(mine.item_id), mine.object_id);
+    END IF;
+    RETURN ARRAY(
+        SELECT id FROM dag_private.session
+        WHERE id = ANY (candidates)
+          AND (dag_private.interferes(mine, session)
+               OR (object_id = ANY (covered) AND item_id = mine.item_id
+                   AND workstation_id <> mine.workstation_id)));
 END
 $$;
 
+-- The caller has locked all sessions in the graphs that it has changed. The overlap with any other
+-- session is as it was, so one that is busy is left alone; to wait for it could deadlock.
 CREATE OR REPLACE FUNCTION dag_private.update_conflicts(mine dag_private.session) RETURNS void
 LANGUAGE plpgsql AS $$
 DECLARE
+    was_with CONSTANT uuid[] :=
+        ARRAY(SELECT higher_id FROM dag_private.conflict WHERE lower_id = mine.id
+              UNION ALL SELECT lower_id FROM dag_private.conflict WHERE higher_id = mine.id);
     now_with CONSTANT uuid[] := dag_private.interfering(mine, dag_private.neighbours_of(mine));
+    changed CONSTANT uuid[] := ARRAY(
+        SELECT id FROM dag_private.session
+        WHERE id = ANY (was_with || now_with) AND (id = ANY (was_with)) <> (id = ANY (now_with))
+        FOR UPDATE SKIP LOCKED);
     pair record;
 BEGIN
-    -- A conflict's row is changed only while neither session can end, to avoid a deadlock.
-    PERFORM FROM dag_private.session
-    WHERE id IN (SELECT higher_id FROM dag_private.conflict WHERE lower_id = mine.id
-                 UNION ALL SELECT lower_id FROM dag_private.conflict WHERE higher_id = mine.id)
-    ORDER BY id FOR KEY SHARE;
     FOR pair IN
         WITH added AS (
             INSERT INTO dag_private.conflict
-            SELECT least(mine.id, other), greatest(mine.id, other) FROM unnest(now_with) AS other
-            ON CONFLICT DO NOTHING RETURNING *, true AS is_new),
+            SELECT least(mine.id, other), greatest(mine.id, other) FROM unnest(changed) AS other
+            WHERE other = ANY (now_with) RETURNING *, true AS is_new),
         removed AS (
             DELETE FROM dag_private.conflict
-            WHERE (lower_id = mine.id AND higher_id <> ALL (now_with))
-               OR (higher_id = mine.id AND lower_id <> ALL (now_with)) RETURNING *, false)
+            WHERE (lower_id = mine.id AND higher_id = ANY (changed))
+               OR (higher_id = mine.id AND lower_id = ANY (changed)) RETURNING *, false)
         SELECT session AS told, other, is_new FROM (TABLE added UNION ALL TABLE removed) AS changed,
             LATERAL (VALUES (lower_id, higher_id), (higher_id, lower_id)) AS sides (told_id, other)
         JOIN dag_private.session ON id = told_id
@@ -153,9 +168,13 @@ BEGIN
                  UNION
                  SELECT session_id FROM dag_private.graph
                  JOIN dag_private.session_reach ON graph_id = graph.id WHERE name = ANY (graphs))
-    ORDER BY id FOR NO KEY UPDATE;
+    ORDER BY id FOR UPDATE;
 END
 $$;
+
+CREATE OR REPLACE FUNCTION dag_private.store_cone(
+    session_id uuid, cone dag.cone, loose_keys text[], is_blind boolean)
+RETURNS void AS 'MODULE_PATHNAME', 'dag_store_cone' LANGUAGE c STRICT;
 
 -- After a change to a graph's structure, or to which nodes are containers or parts. All cones are
 -- renewed before any are compared.
@@ -174,14 +193,13 @@ BEGIN
                      UNION
                      SELECT session_id FROM dag_private.session_reach
                      WHERE graph_id = changed_graph)
-        ORDER BY id FOR NO KEY UPDATE
+        ORDER BY id FOR UPDATE
     LOOP
         renewed := dag_private.with_current_cone(stored);
         CONTINUE WHEN renewed.cone = stored.cone AND renewed.loose_keys = stored.loose_keys
                       AND renewed.is_blind = stored.is_blind AND NOT roles_changed;
-        UPDATE dag_private.session
-        SET cone = renewed.cone, loose_keys = renewed.loose_keys, is_blind = renewed.is_blind
-        WHERE id = stored.id;
+        PERFORM dag_private.store_cone(stored.id, renewed.cone, renewed.loose_keys,
+                                       renewed.is_blind);
         DELETE FROM dag_private.session_reach
         WHERE session_id = stored.id
           AND graph_id NOT IN (SELECT id FROM dag_private.graphs_of(renewed.cone));

@@ -92,7 +92,6 @@ BEGIN
         PERFORM dag_private.refuse('reason', 'must not be blank');
     END IF;
     PERFORM dag_private.lock_item(part_number);
-    PERFORM FROM dag_private.session WHERE id = session_id FOR UPDATE;
     held := dag_private.require_session(part_number, session_id);
 
     UPDATE dag_private.checkpoint SET is_pinned = true

@@ -1,5 +1,7 @@
 // Tells the sessions of changes to the graphs that their cones lie in.
+#include "collab/editing/session_table.hpp"
 #include "graph/write/listeners.hpp"
+#include "pg/boundary/call.hpp"
 #include "pg/tables/sql.hpp"
 
 namespace dag::editing {
@@ -25,4 +27,19 @@ void on_write(const graph::WriteReport& report) {
 const graph::Listener listener(on_write);
 
 }  // namespace
+
+// Of a session that is locked. A second UPDATE in one transaction would check the foreign keys
+// again, and so wait for whoever is deleting its item, user or workstation, and waiting for it.
+PG_DAG_FUNCTION(dag_store_cone) {
+    const pg::WriteScope scope;
+    pg::Table sessions("session", session_table::width);
+    std::optional<pg::RowId> stored;
+    sessions.find({"session_pkey", {call.uuid(0)}},
+                  [&](const pg::Row&, pg::RowId row) { stored = row; });
+    const std::vector<std::string_view> loose_keys = call.texts(2, "loose_keys");
+    sessions.update(stored.value(), {{session_table::cone, pg::Bytes{call.text(1)}},
+                                     {session_table::loose_keys, loose_keys},
+                                     {session_table::is_blind, call.boolean(3)}});
+}
+
 }  // namespace dag::editing

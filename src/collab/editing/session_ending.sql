@@ -1,4 +1,12 @@
 -- Edit sessions: how they are described, and how they end.
+--
+-- Calls take their locks in this order, and so cannot deadlock: the user, workstations, the item,
+-- graphs, sessions, conflicts. Within a kind they take all that they will need in one step, by id;
+-- anything more they take only if it is free. A call checks a row after it has locked it, and a
+-- transaction's events are written before its locks go, so both tell of one order of the calls.
+--
+-- A conflict's row is added, or removed by a change of cones, with both its sessions locked. Ending
+-- a session needs only that one and the rows of its conflicts.
 
 -- A session is alive if it was acquired or heard from after this.
 CREATE OR REPLACE FUNCTION dag_private.session_cutoff() RETURNS timestamptz
@@ -60,37 +68,67 @@ BEGIN
 END
 $$;
 
-CREATE OR REPLACE FUNCTION dag_private.end_session(session_id uuid, reason text) RETURNS boolean
+-- Returns those that still exist.
+CREATE OR REPLACE FUNCTION dag_private.seize_sessions(ids uuid[]) RETURNS uuid[]
+LANGUAGE plpgsql AS $$
+BEGIN
+    RETURN ARRAY(SELECT id FROM dag_private.session WHERE id = ANY (ids) ORDER BY id FOR UPDATE);
+END
+$$;
+
+-- Returns how many of them had not ended yet.
+CREATE OR REPLACE FUNCTION dag_private.end_sessions(ids uuid[], reason text) RETURNS integer
 LANGUAGE plpgsql AS $$
 DECLARE
+    ending CONSTANT uuid[] := dag_private.seize_sessions(ids);
+    session_id uuid;
     ended dag_private.described_session;
     others uuid[];
 BEGIN
-    -- Whoever is recording a conflict with this session holds a share of this lock.
-    PERFORM FROM dag_private.session WHERE id = session_id FOR UPDATE;
-    IF NOT FOUND THEN
-        RETURN false;
+    IF ending = '{}' THEN
+        RETURN 0;
     END IF;
-    ended := dag_private.describe_session(session_id);
-    DELETE FROM dag_private.session WHERE id = session_id;
-    -- In one order, since the other sessions may be ending too.
-    WITH gone AS (
-        DELETE FROM dag_private.conflict
-        WHERE (lower_id, higher_id) IN (SELECT lower_id, higher_id FROM dag_private.conflict
-                                        WHERE lower_id = session_id OR higher_id = session_id
-                                        ORDER BY lower_id, higher_id FOR UPDATE)
-        RETURNING CASE lower_id WHEN session_id THEN higher_id ELSE lower_id END AS other)
-    SELECT array_agg(other) INTO others FROM gone;
+    PERFORM FROM dag_private.conflict WHERE lower_id = ANY (ending) OR higher_id = ANY (ending)
+    ORDER BY lower_id, higher_id FOR UPDATE;
+    PERFORM dag_private.require_latest(format(
+        'SELECT lower_id, higher_id, part_number, CASE WHEN %L THEN last_heartbeat END '
+        'FROM dag_private.described_session '
+        'LEFT JOIN dag_private.conflict ON lower_id = id OR higher_id = id WHERE id = ANY (%L)',
+        reason = 'timeout', ending), 'edit sessions');
 
-    PERFORM dag_private.emit_about(
-        'edit.session_released', ended.item_id, ended.id,
-        dag_private.session_json(ended) || jsonb_build_object('reason', reason),
-        ARRAY[ended.workstation_id]);
-    PERFORM dag_private.emit_about(
-        'edit.interference_resolved', item_id, id,
-        jsonb_build_object('resolved_conflict', dag_private.session_json(ended)))
-    FROM dag_private.session WHERE id = ANY (others);
-    RETURN true;
+    FOREACH session_id IN ARRAY ending LOOP
+        ended := dag_private.describe_session(session_id);
+        DELETE FROM dag_private.session WHERE id = session_id;
+        WITH gone AS (
+            DELETE FROM dag_private.conflict WHERE lower_id = session_id OR higher_id = session_id
+            RETURNING CASE lower_id WHEN session_id THEN higher_id ELSE lower_id END AS other)
+        SELECT array_agg(other) INTO others FROM gone;
+
+        PERFORM dag_private.emit_about(
+            'edit.session_released', ended.item_id, ended.id,
+            dag_private.session_json(ended) || jsonb_build_object('reason', reason),
+            ARRAY[ended.workstation_id]);
+        PERFORM dag_private.emit_about(
+            'edit.interference_resolved', item_id, id,
+            jsonb_build_object('resolved_conflict', dag_private.session_json(ended)))
+        FROM dag_private.session WHERE id = ANY (others);
+    END LOOP;
+    RETURN cardinality(ending);
+END
+$$;
+
+CREATE OR REPLACE FUNCTION dag_private.end_session(session_id uuid, reason text) RETURNS boolean
+LANGUAGE sql RETURN dag_private.end_sessions(ARRAY[session_id], reason) > 0;
+
+-- Final only for sessions that are locked: until then a heartbeat may come.
+CREATE OR REPLACE FUNCTION dag_private.expired_among(ids uuid[], cutoff timestamptz) RETURNS uuid[]
+LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    RETURN ARRAY(
+        SELECT id FROM dag_private.session
+        WHERE id = ANY (ids) AND acquired_at <= cutoff
+          AND (SELECT coalesce(renewed_at <= cutoff, last_seen <= cutoff, true)
+               FROM dag_private.workstation WHERE workstation.id = workstation_id));
 END
 $$;
 
@@ -98,22 +136,32 @@ CREATE OR REPLACE FUNCTION dag_private.expire_sessions() RETURNS bigint
 LANGUAGE plpgsql AS $$
 DECLARE
     cutoff CONSTANT timestamptz := dag_private.session_cutoff();
-BEGIN
-    RETURN (SELECT count(*) FILTER (WHERE dag_private.end_session(id, 'timeout')) FROM (
+    locked CONSTANT uuid[] := ARRAY(
         SELECT id FROM dag_private.session
         WHERE id IN (SELECT id FROM dag_private.described_session WHERE last_heartbeat <= cutoff)
-        ORDER BY id FOR UPDATE SKIP LOCKED) AS expired);
+        FOR UPDATE SKIP LOCKED);
+BEGIN
+    RETURN dag_private.end_sessions(dag_private.expired_among(locked, cutoff), 'timeout');
 END
 $$;
 
--- In place of a cascade, so that the events still have their names.
+-- In place of a cascade, so that the events still have their names. Whoever acquires a session
+-- holds all three of its owners, so the locked row gets no more.
 CREATE OR REPLACE FUNCTION dag_private.end_sessions_of_row() RETURNS trigger
 LANGUAGE plpgsql AS $$
+DECLARE
+    owned CONSTANT text := format(
+        'SELECT id FROM dag_private.session WHERE %I = %L',
+        CASE TG_TABLE_NAME WHEN 'item' THEN 'item_id' WHEN 'app_user' THEN 'user_id'
+                           ELSE 'workstation_id' END, OLD.id);
+    ids uuid[];
 BEGIN
-    PERFORM dag_private.end_session(id, 'deleted')
-    FROM (SELECT id FROM dag_private.session
-          WHERE OLD.id = CASE TG_TABLE_NAME WHEN 'item' THEN item_id WHEN 'app_user' THEN user_id
-                                            ELSE workstation_id END ORDER BY id) AS ending;
+    IF TG_TABLE_NAME = 'app_user' THEN
+        PERFORM FROM dag_private.workstation WHERE user_id = OLD.id ORDER BY id FOR UPDATE;
+    END IF;
+    PERFORM dag_private.require_latest(owned, 'edit sessions');
+    EXECUTE format('SELECT ARRAY(%s)', owned) INTO ids;
+    PERFORM dag_private.end_sessions(ids, 'deleted');
     RETURN OLD;
 END
 $$;

@@ -29,14 +29,16 @@ CREATE OR REPLACE FUNCTION dag.acquire_session(actor text, part_number text, req
 RETURNS jsonb
 LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
-    person CONSTANT dag_private.app_user := dag_private.acting_user(actor, 'editor');
+    person CONSTANT dag_private.app_user := dag_private.hold_user(actor, 'editor');
     item dag_private.item;
     mine dag_private.session;
+    neighbours uuid[];
     others uuid[];
+    expired uuid[];
     cutoff timestamptz;
 BEGIN
     mine.workstation_id :=
-        dag_private.own_workstation(person, dag_private.id_field(request, 'workstation_id'));
+        dag_private.hold_workstation(person, dag_private.id_field(request, 'workstation_id'));
     mine.context_level := dag_private.checked_choice(
         dag_private.text_field(request, 'context_level'), 'context_level',
         '{sketch,partdesign,assembly}');
@@ -54,21 +56,21 @@ BEGIN
         mine.renewed_at := mine.acquired_at;
     END IF;
     mine := dag_private.with_current_cone(mine);
-    others := dag_private.neighbours_of(mine);
-
-    -- Ended here and now, so that a late heartbeat cannot bring back what this session overlooked.
+    neighbours := dag_private.neighbours_of(mine);
     cutoff := dag_private.session_cutoff();
-    PERFORM dag_private.end_session(id, 'timeout') FROM (
-        SELECT id FROM dag_private.session
-        WHERE id = ANY (others) AND acquired_at <= cutoff
-          AND (SELECT coalesce(renewed_at <= cutoff, last_seen <= cutoff, true)
-               FROM dag_private.workstation WHERE workstation.id = workstation_id)
-        ORDER BY id) AS expired;
+    expired := dag_private.expired_among(neighbours, cutoff);
+    -- No overlap with this cone can change while its graphs are locked, but a session can end.
+    others := dag_private.interfering(mine, neighbours);
+    IF expired <> '{}' THEN
+        PERFORM dag_private.seize_sessions(others || expired);
+        -- Here and now, so that a late heartbeat cannot bring back what this session overlooked.
+        PERFORM dag_private.end_sessions(dag_private.expired_among(expired, cutoff), 'timeout');
+    END IF;
+    others := dag_private.seize_sessions(others);
     PERFORM dag_private.refuse_if_held(mine);
 
     INSERT INTO dag_private.session VALUES (mine.*);
     PERFORM dag_private.record_reach(mine);
-    others := dag_private.interfering(mine, others);
     INSERT INTO dag_private.conflict
     SELECT least(mine.id, other), greatest(mine.id, other) FROM unnest(others) AS other;
 
@@ -89,13 +91,15 @@ $$;
 COMMENT ON FUNCTION dag.acquire_session IS
     'starts an edit session on an object, and returns the sessions that conflict with it';
 
+-- Locks it, so that it stays as described until the transaction ends.
 CREATE OR REPLACE FUNCTION dag_private.require_session(part_number text, session_id uuid)
-RETURNS dag_private.described_session LANGUAGE plpgsql STABLE AS $$
+RETURNS dag_private.described_session LANGUAGE plpgsql AS $$
 DECLARE
-    item CONSTANT dag_private.item := dag_private.require_item(part_number);
-    described CONSTANT dag_private.described_session := dag_private.describe_session(session_id);
+    described dag_private.described_session;
 BEGIN
-    IF described.item_id IS DISTINCT FROM item.id THEN
+    PERFORM dag_private.seize_sessions(ARRAY[session_id]);
+    described := dag_private.describe_session(session_id);
+    IF described.item_id IS DISTINCT FROM (dag_private.require_item(part_number)).id THEN
         PERFORM dag_private.unknown('session', session_id::text);
     END IF;
     RETURN described;
@@ -109,9 +113,7 @@ BEGIN
     PERFORM dag_private.require_owner(
         dag_private.acting_user(actor, 'editor'),
         (dag_private.require_session(part_number, session_id)).user_id, 'session', session_id);
-    IF NOT dag_private.end_session(session_id, 'released') THEN
-        PERFORM dag_private.unknown('session', session_id::text);
-    END IF;
+    PERFORM dag_private.end_session(session_id, 'released');
     RETURN jsonb_build_object('session_id', session_id, 'released', true);
 END
 $$;
@@ -124,15 +126,17 @@ DECLARE
     person CONSTANT dag_private.app_user := dag_private.acting_user(actor, 'editor');
     item CONSTANT dag_private.item := dag_private.require_item(part_number);
     held CONSTANT dag_private.described_session := dag_private.describe_session(session_id);
+    asked jsonb;
     ending jsonb;
 BEGIN
     IF held.item_id = item.id THEN
         PERFORM dag_private.require_owner(person, held.user_id, 'session', session_id);
         PERFORM dag.heartbeat_workstations(ARRAY[held.workstation_id]);
-        UPDATE dag_private.session SET renewed_at = clock_timestamp() WHERE id = session_id;
+        UPDATE dag_private.session SET renewed_at = clock_timestamp() WHERE id = session_id
+        RETURNING handoff INTO asked;
         IF FOUND THEN
             RETURN jsonb_build_object(
-                'is_live', true, 'handoff', held.handoff, 'timeout_seconds',
+                'is_live', true, 'handoff', asked, 'timeout_seconds',
                 trim_scale(60 * dag_private.setting('session_timeout_minutes')));
         END IF;
     END IF;

@@ -25,6 +25,34 @@ BEGIN
 END
 $$;
 
+-- That user, who then cannot be deleted until the transaction ends.
+CREATE OR REPLACE FUNCTION dag_private.hold_user(actor text, needed text)
+RETURNS dag_private.app_user
+LANGUAGE plpgsql AS $$
+DECLARE
+    person CONSTANT dag_private.app_user := dag_private.acting_user(actor, needed);
+BEGIN
+    PERFORM FROM dag_private.app_user WHERE id = person.id FOR KEY SHARE;
+    IF NOT FOUND THEN
+        PERFORM dag_private.unknown('user', actor);
+    END IF;
+    RETURN person;
+END
+$$;
+
+-- The same for one of the user's workstations.
+CREATE OR REPLACE FUNCTION dag_private.hold_workstation(person dag_private.app_user, id uuid)
+RETURNS uuid
+LANGUAGE plpgsql AS $$
+BEGIN
+    PERFORM dag_private.require_owner(
+        person,
+        (SELECT user_id FROM dag_private.workstation WHERE workstation.id = $2 FOR KEY SHARE),
+        'workstation', id);
+    RETURN id;
+END
+$$;
+
 CREATE OR REPLACE FUNCTION dag_private.workstation_json(shown dag_private.workstation) RETURNS jsonb
 LANGUAGE sql STABLE
 RETURN jsonb_build_object('id', shown.id, 'name', shown.name, 'fingerprint', shown.fingerprint,
@@ -34,7 +62,7 @@ RETURN jsonb_build_object('id', shown.id, 'name', shown.name, 'fingerprint', sho
 CREATE OR REPLACE FUNCTION dag.register_workstation(actor text, request jsonb) RETURNS jsonb
 LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
-    person CONSTANT dag_private.app_user := dag_private.acting_user(actor, 'viewer');
+    person CONSTANT dag_private.app_user := dag_private.hold_user(actor, 'viewer');
     registered dag_private.workstation;
 BEGIN
     INSERT INTO dag_private.workstation (user_id, name, fingerprint)
@@ -70,6 +98,9 @@ LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
 BEGIN
     PERFORM dag_private.own_workstation(dag_private.acting_user(actor, 'viewer'), workstation_id);
     DELETE FROM dag_private.workstation WHERE id = workstation_id;
+    IF NOT FOUND THEN
+        PERFORM dag_private.unknown('workstation', workstation_id::text);
+    END IF;
     RETURN jsonb_build_object('id', workstation_id, 'deleted', true);
 END
 $$;
@@ -90,13 +121,19 @@ COMMENT ON FUNCTION dag.heartbeat_workstations IS
 
 CREATE OR REPLACE FUNCTION dag.heartbeat(actor text, workstation_id uuid) RETURNS jsonb
 LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    alive uuid[];
 BEGIN
     PERFORM dag.heartbeat_workstations(ARRAY[
-        dag_private.own_workstation(dag_private.acting_user(actor, 'viewer'), workstation_id)]);
+        dag_private.hold_workstation(dag_private.acting_user(actor, 'viewer'), workstation_id)]);
+    -- Whoever is about to expire one of these then waits, and finds it alive.
+    alive := ARRAY(
+        SELECT id FROM (SELECT id, acquired_at FROM dag_private.session
+                        WHERE session.workstation_id = $2 ORDER BY id FOR KEY SHARE) AS held
+        ORDER BY acquired_at);
     RETURN jsonb_build_object(
         'timeout_seconds', trim_scale(60 * dag_private.setting('session_timeout_minutes')),
-        'sessions', ARRAY(SELECT id FROM dag_private.session WHERE session.workstation_id = $2
-                          ORDER BY acquired_at));
+        'sessions', alive);
 END
 $$;
 COMMENT ON FUNCTION dag.heartbeat IS 'keeps a workstation''s sessions alive, and lists them';

@@ -57,13 +57,13 @@ $$;
 CREATE OR REPLACE FUNCTION dag.create_subscription(actor text, request jsonb) RETURNS jsonb
 LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
-    person CONSTANT dag_private.app_user := dag_private.acting_user(actor, 'viewer');
+    person CONSTANT dag_private.app_user := dag_private.hold_user(actor, 'viewer');
     most CONSTANT numeric := dag_private.setting('max_subscriptions_per_user');
     created dag_private.subscription := dag_private.with_policy(NULL, request);
 BEGIN
     created.id := gen_random_uuid();
     created.workstation_id :=
-        dag_private.own_workstation(person, dag_private.id_field(request, 'workstation_id'));
+        dag_private.hold_workstation(person, dag_private.id_field(request, 'workstation_id'));
     created.type := dag_private.checked_choice(dag_private.text_field(request, 'type'), 'type',
                                                '{item,project,category}');
     created.target := dag_private.text_field(request, 'target');
@@ -136,6 +136,9 @@ BEGIN
     PERFORM dag_private.announce_subscription(dag_private.own_subscription(actor, subscription_id),
                                               'deleted');
     DELETE FROM dag_private.subscription WHERE id = subscription_id;
+    IF NOT FOUND THEN
+        PERFORM dag_private.unknown('subscription', subscription_id::text);
+    END IF;
     RETURN jsonb_build_object('id', subscription_id, 'deleted', true);
 END
 $$;

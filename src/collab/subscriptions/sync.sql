@@ -1,13 +1,17 @@
 -- Bringing a workstation's files up to date: report, diff, acknowledge.
 
--- Also queues the reports and acknowledgements of one workstation.
+-- Also queues the reports and acknowledgements of one workstation. It is an update so that one with
+-- an older snapshot gets 40001.
 CREATE OR REPLACE FUNCTION dag_private.syncing_workstation(actor text, request jsonb) RETURNS uuid
 LANGUAGE plpgsql AS $$
 DECLARE
     own CONSTANT uuid := dag_private.own_workstation(
         dag_private.acting_user(actor, 'viewer'), dag_private.id_field(request, 'workstation_id'));
 BEGIN
-    PERFORM FROM dag_private.workstation WHERE id = own FOR NO KEY UPDATE;
+    UPDATE dag_private.workstation SET name = name WHERE id = own;
+    IF NOT FOUND THEN
+        PERFORM dag_private.unknown('workstation', own::text);
+    END IF;
     RETURN own;
 END
 $$;

@@ -15,28 +15,39 @@ CREATE OR REPLACE FUNCTION dag_private.graphs_of(cone dag.cone) RETURNS TABLE (i
 CREATE OR REPLACE FUNCTION dag_private.without_containers(cone dag.cone) RETURNS dag.cone
     AS 'MODULE_PATHNAME', 'dag_without_containers' LANGUAGE c STABLE STRICT;
 
--- The inputs of a node that are part of it, as cells are of a spreadsheet.
+-- The nodes that are part of one, as cells are of a spreadsheet, and their parts in turn.
 CREATE OR REPLACE FUNCTION dag_private.parts_of(graph_id integer, key text) RETURNS text[]
 LANGUAGE plpgsql STABLE AS $$
 BEGIN
     RETURN ARRAY(
-        SELECT part.key FROM dag_private.node AS whole
-        JOIN dag_private.edge ON (edge.graph_id, target) = (whole.graph_id, whole.number),
-             LATERAL (SELECT node.key, metadata FROM dag_private.node
-                      WHERE (node.graph_id, number) = (edge.graph_id, source) OFFSET 0) AS part
-        WHERE (whole.graph_id, whole.key) = ($1, $2) AND part.metadata ->> 'part_of' = $2);
+        WITH RECURSIVE found (name) AS (
+            SELECT $2 COLLATE "C"
+            UNION
+            SELECT part.key FROM found, LATERAL (
+                SELECT node.key FROM dag_private.node
+                WHERE node.graph_id = $1 AND metadata ? 'part_of'
+                  AND left(metadata ->> 'part_of', 200) = left(name, 200) COLLATE "default"
+                  AND metadata ->> 'part_of' = name OFFSET 0) AS part)
+        SELECT name FROM found WHERE name <> $2);
 END
 $$;
 
--- The keys that count as the same object: a node's own, its parts', and that of what it is part of.
--- NULL, like a NULL key, stands for the whole graph.
+-- The keys that count as the same object: a node's own, its parts', and those of what it is part
+-- of. So each of two keys covers the other, or neither does. NULL, like a NULL key, stands for the
+-- whole graph.
 CREATE OR REPLACE FUNCTION dag_private.covered_keys(graph text, key text) RETURNS text[]
 LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    id CONSTANT integer := (SELECT header.id FROM dag_private.graph AS header WHERE name = $1);
+    chain text[] := '{}'::text[];
+    whole text := key;
 BEGIN
-    RETURN CASE WHEN key IS NOT NULL THEN key || (
-        SELECT array_remove(dag_private.parts_of(id, $2) || (metadata ->> 'part_of'), NULL)
-        FROM dag_private.graph AS header JOIN dag_private.node ON graph_id = id
-        WHERE name = $1 AND node.key = $2) END;
+    WHILE whole IS NOT NULL AND whole <> ALL (chain) LOOP
+        chain := chain || whole;
+        whole := (SELECT metadata ->> 'part_of' FROM dag_private.node
+                  WHERE graph_id = id AND node.key = whole);
+    END LOOP;
+    RETURN CASE WHEN key IS NOT NULL THEN chain || dag_private.parts_of(id, key) END;
 END
 $$;
 

@@ -1,4 +1,6 @@
 """Edge cases: one's own sessions, containers, parts of a node, released graphs, and cone routes."""
+import itertools
+
 import pytest
 
 from support.database import refused
@@ -134,3 +136,30 @@ def test_the_nodes_of_a_cone_are_as_in_the_view(db):
         cone = db.call("api_cone", graph, start, direction == "forward", None, None)
         assert cone == {"graph": graph, "key": start, "nodes": expected}
         assert graph != "g" or 'it "broke"' in [node["validation_msg"] for node in expected]
+
+
+@pytest.mark.parametrize("whole", ["Sheet", "S" * 2000], ids=["short", "long"])
+@pytest.mark.parametrize("is_container", [False, True])
+def test_parts_and_wholes_interfere_alike_in_both_orders(db, alice, bob, whole, is_container):
+    """No edge joins a part to its whole."""
+    wholes = {"Row": whole, "A1": "Row", "B1": "Row", "Ping": "Pong", "Pong": "Ping"}
+    metadata = {key: {"part_of": of, "container": is_container} for key, of in wholes.items()}
+    keys = [whole, "Pad", *wholes]
+    db.call("sync_item", "P", with_metadata(payload_of([("A1", "Pad")], keys), **metadata))
+    same = [{whole, "Row", "A1"}, {whole, "Row", "B1"}, {"Ping", "Pong"}]
+    for first, second in itertools.permutations(keys, 2):
+        held = alice.edit(first)["session_id"]
+        for level in ("sketch", "assembly"):
+            if any({first, second} <= group for group in same):
+                expected = "hard" if level == "sketch" else "soft"
+            else:
+                expected = "soft" if {first, second} <= {whole, "Row", "A1", "Pad"} else "none"
+            assert db.call("classify", "item:P@1", "sketch", first, level, second) == expected
+            if expected == "hard":
+                with refused("DG002"):
+                    bob.edit(second, level)
+            else:
+                reply = bob.edit(second, level)
+                assert reply["interference"] == expected, (first, second, level)
+                bob.release_session("P", reply["session_id"])
+        alice.release_session("P", held)
