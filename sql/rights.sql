@@ -31,8 +31,9 @@ TABLE dag.access_levels;
 -- It holds nothing any more, or this would fail.
 DROP ROLE regress_dag_renamed;
 
--- PUBLIC may call only what the types need.
+-- PUBLIC may call only the questions, and what the types need.
 SELECT proname FROM pg_proc
 WHERE pronamespace IN ('dag'::regnamespace, 'dag_private'::regnamespace)
-  AND has_function_privilege('public', oid, 'EXECUTE') AND NOT (provolatile = 'i' AND proname ~ '^(cone|hash256)_');
+  AND has_function_privilege('public', oid, 'EXECUTE') AND NOT (provolatile = 'i' AND proname ~ '^(cone|hash256)_')
+  AND 'dag.' || proname <> ALL (dag_private.questions());
 ROLLBACK;

@@ -1,4 +1,4 @@
--- Turns the access rules of all features into privileges.
+-- Turns the access rules of all features into privileges. rights.cpp says how they are judged.
 
 -- Every function and relation of the extension, as a target of GRANT and REVOKE. The level is NULL
 -- for those that only the owner may use.
@@ -27,19 +27,43 @@ CREATE OR REPLACE FUNCTION dag_private.levels_up_to(level text) RETURNS text[]
 LANGUAGE sql IMMUTABLE
 RETURN coalesce((dag_private.roles())[:array_position(dag_private.roles(), level)], '{}');
 
--- A role's level shows in its privileges, which follow renames, DROP OWNED and dumps of every
--- version. These functions are of use to nobody but the relay, so they come only with a level.
+-- A role's level is EXECUTE on these, which do nothing. Being a privilege, it is inherited, follows
+-- a rename, ends with DROP OWNED, and is in dumps.
+CREATE OR REPLACE FUNCTION dag_private.viewer_marker() RETURNS void LANGUAGE sql AS '';
+CREATE OR REPLACE FUNCTION dag_private.editor_marker() RETURNS void LANGUAGE sql AS '';
+CREATE OR REPLACE FUNCTION dag_private.admin_marker() RETURNS void LANGUAGE sql AS '';
+CALL dag_private.allow('viewer', 'dag_private.viewer_marker');
+CALL dag_private.allow('editor', 'dag_private.editor_marker');
+CALL dag_private.allow('admin', 'dag_private.admin_marker');
+
+-- The roles to which EXECUTE on a function has been granted.
+CREATE OR REPLACE VIEW dag_private.executor AS
+SELECT pg_proc.oid::regproc AS function, grantee::regrole AS role
+FROM pg_proc, aclexplode(proacl) WHERE grantee NOT IN (0, proowner);
+
 CREATE OR REPLACE VIEW dag.access_levels AS
-SELECT grantee::regrole AS role,
-       CASE WHEN names @> '{api_claim,api_start}' THEN 'admin'
-            WHEN names @> '{api_claim}' THEN 'editor' ELSE 'viewer' END AS level
-FROM (SELECT grantee, array_agg(proname) AS names
-      FROM pg_proc, aclexplode(proacl)
-      WHERE pronamespace = (SELECT oid FROM pg_namespace WHERE nspname = 'dag')
-        AND proname IN ('api_authorize', 'api_claim', 'api_start') AND grantee NOT IN (0, proowner)
-      GROUP BY grantee) AS held
-WHERE names @> '{api_authorize}';
+SELECT role, CASE WHEN bool_or(function = 'dag_private.admin_marker'::regproc) THEN 'admin'
+                  WHEN bool_or(function = 'dag_private.editor_marker'::regproc) THEN 'editor'
+                  ELSE 'viewer' END AS level
+FROM dag_private.executor
+WHERE function = 'dag_private.viewer_marker'::regproc
+   OR function = 'dag_private.editor_marker'::regproc
+   OR function = 'dag_private.admin_marker'::regproc
+GROUP BY role;
 COMMENT ON VIEW dag.access_levels IS 'one row per role that dag.grant_access has given a level';
+
+-- Up to version 0.2.0, and so in its dumps, three functions of the relay stood for the levels.
+CREATE OR REPLACE VIEW dag_private.former_level AS
+SELECT role, CASE WHEN held @> '{dag.api_claim,dag.api_start}' THEN 'admin'
+                  WHEN held @> '{dag.api_claim}' THEN 'editor' ELSE 'viewer' END AS level
+FROM (SELECT role, array_agg(function::text) AS held FROM dag_private.executor
+      WHERE function IN (SELECT to_regproc(unnest(
+          '{dag.api_authorize,dag.api_claim,dag.api_start}'::text[])))
+      GROUP BY role) AS holder
+WHERE held @> '{dag.api_authorize}';
+
+CREATE OR REPLACE FUNCTION dag_private.version() RETURNS text
+LANGUAGE sql STABLE RETURN (SELECT extversion FROM pg_extension WHERE extname = 'pg_dag');
 
 -- What an extension's script grants counts as part of the extension, and pg_dump leaves it out.
 CREATE OR REPLACE FUNCTION dag_private.run_outside_script(statement text) RETURNS void
@@ -54,8 +78,7 @@ LANGUAGE sql SET search_path = pg_catalog, pg_temp AS $$
           WHERE securable.level = ANY (dag_private.levels_up_to($2)) AND id <> ALL (skipped)
           UNION ALL SELECT 'USAGE', 'SCHEMA dag'
           UNION ALL SELECT 'USAGE', 'SCHEMA dag_private' WHERE $2 = 'admin') AS allowed;
-    INSERT INTO dag_private.role_level
-    SELECT pg_get_userbyid($1), $2, extversion FROM pg_extension WHERE extname = 'pg_dag'
+    INSERT INTO dag_private.role_level VALUES ($1, $2, dag_private.version())
     ON CONFLICT (role) DO UPDATE SET level = excluded.level, version = excluded.version;
 $$;
 
@@ -68,7 +91,7 @@ LANGUAGE sql SET search_path = pg_catalog, pg_temp AS $$
           UNION ALL SELECT 'USAGE', 'SCHEMA dag' WHERE $2 IS NULL
           UNION ALL SELECT 'USAGE', 'SCHEMA dag_private' WHERE $2 IS DISTINCT FROM 'admin')
          AS beyond;
-    DELETE FROM dag_private.role_level WHERE role_level.role = pg_get_userbyid($1);
+    DELETE FROM dag_private.role_level WHERE role_level.role::oid = $1::oid;
 $$;
 
 -- Brings all rights up to this version: at install, at upgrade and during a restore. The objects
@@ -79,6 +102,9 @@ LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
     opened record;
     holder record;
+    may_be_old CONSTANT boolean := old_members IS NULL OR NOT EXISTS (
+        SELECT FROM dag_private.securable
+        WHERE rule = 'dag_private.viewer_marker' AND id = ANY (old_members));
 BEGIN
     -- Default privileges may have opened a new object to more than PUBLIC.
     FOR opened IN
@@ -93,14 +119,25 @@ BEGIN
     END LOOP;
 
     FOR holder IN
-        SELECT held.role, held.level FROM dag.access_levels AS held
+        SELECT held.role, held.level
+        FROM (TABLE dag.access_levels
+              UNION SELECT * FROM dag_private.former_level WHERE may_be_old) AS held
         WHERE NOT EXISTS (
-            SELECT FROM dag_private.role_level AS given, pg_extension
-            WHERE given.role = pg_get_userbyid(held.role) AND extname = 'pg_dag'
-              AND given.version = extversion
+            SELECT FROM dag_private.role_level AS given
+            WHERE given.role::oid = held.role::oid AND given.version = dag_private.version()
               AND held.level = ANY (dag_private.levels_up_to(given.level)))
+        ORDER BY array_position(dag_private.roles(), held.level)
     LOOP
         CALL dag_private.grant_level(holder.role, holder.level, settled);
+    END LOOP;
+
+    FOR holder IN
+        SELECT DISTINCT role::oid::regrole FROM dag_private.graph_grant
+        WHERE version IS DISTINCT FROM dag_private.version()
+    LOOP
+        IF dag_private.has_graph_access(holder.role) THEN
+            CALL dag_private.apply_graph_access(holder.role, settled);
+        END IF;
     END LOOP;
 END
 $$;

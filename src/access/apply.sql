@@ -1,4 +1,4 @@
--- The end of every script.
+-- Applies the rules, once every feature has declared its own.
 
 -- A logical subscriber has rows of its own in these, with which a publisher's would clash.
 CALL dag_private.keep_local('dag_private.access_rule', 'dag_private.role_level',

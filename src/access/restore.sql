@@ -1,5 +1,14 @@
--- A dump of an older version grants only that version's functions. Its roles get the rest here.
+-- What a restore needs.
 
+-- The rows of roles that are missing here, or were gone when the dump was made, are left out.
+CREATE OR REPLACE TRIGGER skip_missing_role BEFORE INSERT ON dag_private.role_level
+    FOR EACH ROW WHEN (NEW.role::oid = 0::oid) EXECUTE FUNCTION dag_private.skip_row();
+ALTER TABLE dag_private.role_level ENABLE ALWAYS TRIGGER skip_missing_role;
+CREATE OR REPLACE TRIGGER skip_missing_role BEFORE INSERT ON dag_private.graph_grant
+    FOR EACH ROW WHEN (NEW.role::oid = 0::oid) EXECUTE FUNCTION dag_private.skip_row();
+ALTER TABLE dag_private.graph_grant ENABLE ALWAYS TRIGGER skip_missing_role;
+
+-- A dump of an older version grants only that version's functions. Its roles get the rest here.
 -- It runs as whoever grants, under their search_path, so every name is qualified.
 CREATE OR REPLACE FUNCTION dag_private.follow_restored_grants() RETURNS event_trigger
 LANGUAGE plpgsql AS $$

@@ -55,6 +55,9 @@ NEEDS = {
         delete_user force_release_session grant_access revoke_access revoke_token set_user_role
         tokens""",
 }
+# Anyone may call these. With the samples they get to no graph: the one takes a query, and the others
+# refuse their direction first.
+NEEDS_NO_GRAPH = {"find_cycles", "roll_up", "subgraph"}
 SAMPLES = {
     "text": "'P'",
     "anycompatible": "'P'",
@@ -120,8 +123,7 @@ def uses(db, arguments):
 def test_each_level_may_use_exactly_what_it_should(visitor, level):
     visitor.call("grant_access", "visitor", "admin")
     if level == "none":
-        # Even with the schema in reach.
-        visitor.run("SELECT dag.revoke_access('visitor'); GRANT USAGE ON SCHEMA dag TO visitor")
+        visitor.call("revoke_access", "visitor")
     else:
         visitor.call("grant_access", "visitor", level)
     allowed = set()
@@ -129,7 +131,7 @@ def test_each_level_may_use_exactly_what_it_should(visitor, level):
         error = attempt(visitor, sql)
         if error is None or not error.message_primary.startswith("permission denied"):
             allowed.add(name)
-    assert allowed == {
+    assert allowed == NEEDS_NO_GRAPH | {
         name for lower in LEVELS[1 : LEVELS.index(level) + 1] for name in NEEDS[lower].split()
     }
     if level == "admin":
@@ -156,10 +158,7 @@ def test_no_argument_causes_an_internal_error(visitor, arguments):
 
 
 def test_a_prepared_cone_is_refused_once_the_role_changes(visitor):
-    visitor.run(
-        "GRANT USAGE ON SCHEMA dag TO visitor;"
-        " PREPARE cone AS SELECT key FROM dag.forward_cone('tree', '1')"
-    )
+    visitor.run("PREPARE cone AS SELECT key FROM dag.forward_cone('tree', '1')")
     assert visitor.column("EXECUTE cone") == ["2"]
     assert attempt(visitor, "EXECUTE cone").sqlstate == "42501"
 

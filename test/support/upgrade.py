@@ -11,6 +11,13 @@ def grant_levels(db):
     db.run("GRANT USAGE ON SCHEMA dag TO by_hand; GRANT EXECUTE ON FUNCTION dag.path TO by_hand")
 
 
+def grant_as_in(db, version):
+    """Gives a new install the grants of a database that was filled at that version."""
+    grant_levels(db)
+    if version != "0.1.0":
+        everything.grant_one_tenant(db)
+
+
 def build_on_every_name(db):
     """A view on each public view, and a view and a BEGIN ATOMIC function on each function."""
     db.run("CREATE SCHEMA mine")
@@ -21,7 +28,7 @@ def build_on_every_name(db):
                ARRAY(SELECT unnest(proargtypes)::regtype::text)
            FROM pg_proc WHERE pronamespace = 'dag'::regnamespace"""
     ):
-        arguments = ", ".join(f"NULL::{kind}" for kind in types)
+        arguments = ", ".join(f"NULL::{kind.replace('anycompatible', 'text')}" for kind in types)
         query = f"SELECT {columns} FROM dag.{name}({arguments})"
         db.run(
             f"""CREATE VIEW mine.view_{number} AS {query};

@@ -5,6 +5,7 @@
 #include "features/attach/storing.hpp"
 #include "features/attach/transaction.hpp"
 #include "graph/read/traversal.hpp"
+#include "pg/server/privileges.hpp"
 #include "pg/server/roles.hpp"
 #include "pg/server/transaction.hpp"
 

@@ -133,7 +133,8 @@ BEGIN
         RAISE invalid_parameter_value USING MESSAGE = 'graph must not be null';
     END IF;
     SELECT * INTO header FROM dag_private.shown_graph WHERE name = graph;
-    IF NOT FOUND THEN
+    IF NOT FOUND OR NOT dag_private.may_read(graph) THEN
+        header := NULL;
         -- Raises the error, except for a table's graph that has had no rows yet.
         PERFORM dag_private.cone_from_keys(graph, '{}');
         SELECT 0, graph, 0, 0, 0, 0, 0

@@ -3,7 +3,6 @@
 #include "graph/read/rights.hpp"
 #include "pg/boundary/call.hpp"
 #include "pg/server/roles.hpp"
-#include "pg/server/transaction.hpp"
 
 namespace dag::graph {
 
@@ -11,11 +10,11 @@ namespace {
 
 // It is asked for each column of each row.
 bool is_shown(GraphId id) {
-    static pg::SnapshotId snapshot;
+    static std::uint64_t version = 0;
     static boost::unordered_flat_map<GraphId, bool> answers;
-    if (const pg::SnapshotId active = pg::SnapshotId::active(); active != snapshot) {
+    if (const std::uint64_t current = rights_version();
+        std::exchange(version, current) != current) {
         answers = {};
-        snapshot = active;
     }
     auto known = answers.find(id);
     if (known == answers.end()) {
@@ -43,6 +42,10 @@ PG_DAG_FUNCTION(dag_masked) {
 
 PG_DAG_FUNCTION(dag_may_read) {
     call.return_value(call.is_null(0) ? may_read_all() : may_read(call.text(0)));
+}
+
+PG_DAG_FUNCTION(dag_may_read_id) {
+    call.return_value(is_shown(call.int4(0)));
 }
 
 // A SECURITY DEFINER function cannot tell who called it, so these stand in front of such functions.

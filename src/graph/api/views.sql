@@ -22,6 +22,10 @@ CREATE OR REPLACE FUNCTION dag_private.masked(graph_id integer, value anyelement
     AS 'MODULE_PATHNAME', 'dag_masked' LANGUAGE c STABLE STRICT PARALLEL RESTRICTED COST 5
     SUPPORT dag_private.shown_support;
 
+-- For the extension's own SQL, which is planned as its owner, and so gets the views unfiltered.
+CREATE OR REPLACE FUNCTION dag_private.may_read_id(graph_id integer) RETURNS boolean
+    AS 'MODULE_PATHNAME', 'dag_may_read_id' LANGUAGE c STABLE STRICT PARALLEL RESTRICTED;
+
 CREATE OR REPLACE VIEW dag_private.shown_graph AS
 SELECT * FROM dag_private.graph WHERE dag_private.is_shown(id, name);
 CREATE OR REPLACE VIEW dag_private.shown_node AS

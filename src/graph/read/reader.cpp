@@ -42,7 +42,7 @@ Graph* Reader::adopt(std::optional<Header> header, std::shared_ptr<Topology> top
     if (known == graphs_.end()) {
         auto graph = std::make_unique<Graph>(tables_, std::move(*header), graphs_.size(),
                                              std::move(topology));
-        graph->is_hidden = !is_trusted() && !may_read(graph->header().name);
+        graph->is_hidden = !is_trusted() && !may_read_stored(graph->header());
         known = graphs_.emplace(id, std::move(graph)).first;
     }
     return known->second.get();

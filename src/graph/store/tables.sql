@@ -135,13 +135,3 @@ ALTER TABLE dag_private.edge ALTER source SET (n_distinct = 500),
 CALL dag_private.keep_in_dumps(
     'dag_private.graph_id', 'dag_private.graph', 'dag_private.node', 'dag_private.edge',
     'dag_private.cross_edge', 'dag_private.state_chunk', 'dag_private.attempt');
-
--- What dag.grant_graph_access has given. A role is known by name, so that a dump restores where the
--- role is missing.
-CREATE TABLE dag_private.graph_grant (
-    role text COLLATE "C" NOT NULL,
-    graphs text COLLATE "C" NOT NULL,
-    level text NOT NULL,
-    PRIMARY KEY (role, graphs)
-);
-CALL dag_private.keep_in_dumps('dag_private.graph_grant');

@@ -7,6 +7,7 @@
 
 #include "core/base/error.hpp"
 #include "pg/boundary/call.hpp"
+#include "pg/server/roles.hpp"
 #include "pg/server/transaction.hpp"
 
 #include "pg/boundary/backend.hpp"
@@ -96,7 +97,14 @@ std::uintptr_t enter(FunctionCallInfo info, void (*body)(Call&)) {
     }
 
     Call call(info, datums.data(), nulls.data(), info->nargs);
-    run_reporting([&] { body(call); });
+    run_reporting([&] {
+        const struct Running {
+            Oid outer;
+            ~Running() { set_running_function(outer); }
+        } running{
+            set_running_function(info->flinfo != nullptr ? info->flinfo->fn_oid : InvalidOid)};
+        body(call);
+    });
     return call.result();
 }
 

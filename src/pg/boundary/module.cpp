@@ -3,6 +3,7 @@
 
 #include "core/base/interrupts.hpp"
 #include "pg/planner/view_planning.hpp"
+#include "pg/server/roles.hpp"
 #include "pg/server/server.hpp"
 #include "pg/server/transaction.hpp"
 
@@ -65,6 +66,7 @@ void _PG_init() {
                              "Without it, readers of events must poll.", &sends_notify,
                              sends_notify, PGC_USERSET, 0, nullptr, nullptr, nullptr);
     MarkGUCPrefixReserved("pg_dag");
+    define_projects_setting();
     install_rows_scan();
     install_view_planning();
     install_transaction_hooks();

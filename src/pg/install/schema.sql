@@ -12,6 +12,18 @@ BEGIN
 END
 $$;
 
+-- Some schema dumpers make every schema before the extensions. An empty one is made anew, so that it
+-- belongs to the extension and keeps no privileges. Any other is refused.
+DO $$
+BEGIN
+    IF EXISTS (SELECT FROM pg_namespace JOIN pg_roles ON pg_roles.oid = nspowner
+               WHERE nspname = 'dag_private' AND rolsuper AND NOT EXISTS (
+                   SELECT FROM pg_depend WHERE refclassid = 'pg_namespace'::regclass
+                                           AND refobjid = pg_namespace.oid AND deptype = 'n')) THEN
+        DROP SCHEMA dag_private;
+    END IF;
+END
+$$;
 CREATE SCHEMA dag_private;
 COMMENT ON SCHEMA dag_private IS 'storage and helpers of pg_dag; not a public interface';
 

@@ -1,15 +1,21 @@
 // The server calls most of these directly, and they may ereport: no object here has a destructor.
 #include "pg/planner/view_planning.hpp"
 
-#include "pg/server/roles.hpp"
+#include <vector>
+
+#include "pg/boundary/call.hpp"
+#include "pg/server/privileges.hpp"
 
 #include "pg/server/owner.hpp"
 
 extern "C" {
 #include "access/table.h"
+#include "catalog/namespace.h"
+#include "catalog/pg_class.h"
 #include "nodes/makefuncs.h"
 #include "nodes/nodeFuncs.h"
 #include "nodes/supportnodes.h"
+#include "optimizer/plancat.h"
 #include "optimizer/planmain.h"
 #include "optimizer/planner.h"
 #include "rewrite/rewriteHandler.h"
@@ -23,6 +29,7 @@ namespace {
 
 planner_hook_type next_planner = nullptr;
 needs_fmgr_hook_type next_needs_hook = nullptr;
+get_relation_info_hook_type next_relation_hook = nullptr;
 
 bool has_pending_changes = false;
 bool is_planning_with_changes = false;
@@ -149,6 +156,69 @@ PlannedStmt* plan(Query* query, const char* text, int options, ParamListInfo par
     return planned;
 }
 
+::Node* without_mask(::Node* operand, Oid mask) {
+    ::Node* inner = operand;
+    while (IsA(inner, FuncExpr) && castNode(FuncExpr, inner)->funcid == mask) {
+        inner = static_cast<::Node*>(lsecond(castNode(FuncExpr, inner)->args));
+    }
+    return IsA(inner, Var) ? inner : operand;
+}
+
+void unmask_operands(Oid operation, List* operands, Oid mask) {
+    if (get_func_leakproof(get_opcode(operation))) {
+        ListCell* cell;
+        foreach (cell, operands) {
+            lfirst(cell) = without_mask(static_cast<::Node*>(lfirst(cell)), mask);
+        }
+    }
+}
+
+// Only where the result decides on a row and goes nowhere else: not in the argument of a function.
+bool unmask_conditions(::Node* node, void* mask) {
+    if (node == nullptr) {
+        return false;
+    }
+    if (IsA(node, OpExpr)) {
+        const OpExpr* test = castNode(OpExpr, node);
+        unmask_operands(test->opno, test->args, *static_cast<Oid*>(mask));
+    } else if (IsA(node, ScalarArrayOpExpr)) {
+        const ScalarArrayOpExpr* test = castNode(ScalarArrayOpExpr, node);
+        unmask_operands(test->opno, test->args, *static_cast<Oid*>(mask));
+    } else if (IsA(node, FromExpr) || IsA(node, JoinExpr) || IsA(node, List) ||
+               is_andclause(node)) {
+        walk_expression(node, unmask_conditions, mask);
+    }
+    return false;
+}
+
+// The first hook to run between flattening a query's views and handing out its conditions.
+void on_relation(PlannerInfo* root, Oid table, bool is_parent, RelOptInfo* rel) {
+    if (next_relation_hook != nullptr) {
+        next_relation_hook(root, table, is_parent, rel);
+    }
+    if (root->glob != nullptr && root->glob->dependsOnRole && rel->reloptkind == RELOPT_BASEREL &&
+        get_rel_namespace(table) == get_namespace_oid("dag_private", true)) {
+        Oid mask = function_named("dag_private", "masked");
+        unmask_conditions(reinterpret_cast<::Node*>(root->parse->jointree), &mask);
+    }
+}
+
+// The view that a call came from has kept its entry, at this level of the query or above.
+std::vector<Oid> public_views_around(const PlannerInfo* root) {
+    const Oid schema = guard([] { return get_namespace_oid("dag", false); });
+    std::vector<Oid> views;
+    for (; root != nullptr; root = root->parent_root) {
+        for (int i = 0; i < list_length(root->parse->rtable); ++i) {
+            const RangeTblEntry* entry = list_nth_node(RangeTblEntry, root->parse->rtable, i);
+            if (entry->relkind == RELKIND_VIEW &&
+                guard([&] { return get_rel_namespace(entry->relid); }) == schema) {
+                views.push_back(entry->relid);
+            }
+        }
+    }
+    return views;
+}
+
 }  // namespace
 
 PG_DAG_FUNCTION(dag_shown_support) {
@@ -156,12 +226,14 @@ PG_DAG_FUNCTION(dag_shown_support) {
     if (!IsA(request, SupportRequestSimplify) || request->root == nullptr) {
         return;
     }
-    const bool is_limited = RoleLimits::of(GetUserId()).in_reading;
+    const bool is_limited = !is_viewer(GetUserId()) &&
+                            !sees_all_through(GetUserId(), public_views_around(request->root));
     call.return_datum(guard([&] {
         request->root->glob->dependsOnRole = true;
         const Oid marker = function_named("dag_private", "is_shown");
         record_plan_function_dependency(request->root, marker);
-        record_plan_function_dependency(request->root, function_named("dag", "api_authorize"));
+        record_plan_function_dependency(request->root,
+                                        function_named("dag_private", "viewer_marker"));
         planned_with = GetSysCacheHashValue1(PROCOID, ObjectIdGetDatum(marker));
         return PointerGetDatum(is_limited                         ? nullptr
                                : request->fcall->funcid == marker ? makeBoolConst(true, false)
@@ -173,6 +245,7 @@ void install_view_planning() {
     next_planner = planner_hook != nullptr ? planner_hook : standard_planner;
     planner_hook = plan;
     next_needs_hook = std::exchange(needs_fmgr_hook, must_not_inline);
+    next_relation_hook = std::exchange(get_relation_info_hook, on_relation);
     for (const int cache : {AUTHOID, AUTHMEMROLEMEM}) {
         CacheRegisterSyscacheCallback(cache, [](Datum, int, uint32) { invalidate_plans(); }, 0);
     }

@@ -1,73 +1,49 @@
 #include "pg/server/roles.hpp"
 
-#include "pg/server/user_function.hpp"
+#include <utility>
 
 #include "pg/server/owner.hpp"
 
 extern "C" {
-#include "access/htup_details.h"
-#include "catalog/pg_auth_members.h"
-#include "utils/acl.h"
-#include "utils/catcache.h"
+#include "access/xact.h"
+#include "catalog/pg_type.h"
+#include "utils/fmgroids.h"
+#include "utils/guc.h"
 #include "utils/lsyscache.h"
-#include "utils/syscache.h"
 }
 
 namespace dag::pg {
 namespace {
 
-Oid outer_role = InvalidOid;
+struct Caller {
+    Oid role = InvalidOid;
+    Oid function = InvalidOid;
+};
 
-bool holds(Oid role, const char* schema, const char* function) {
-    const Oid id = guard([&] { return function_named(schema, function); });
-    return OidIsValid(id) && may_execute(id, role);
-}
+Caller twins_caller;
+Oid running_function = InvalidOid;
+
+char* projects = nullptr;
+std::uint64_t limit_changes = 0;
 
 }  // namespace
 
 Oid acting_role() {
-    return OidIsValid(outer_role) ? outer_role : GetUserId();
+    return OidIsValid(twins_caller.role) ? twins_caller.role : GetUserId();
 }
 
-RoleLimits RoleLimits::of(Oid role) {
-    if (guard([&] { return superuser_arg(role); }) || !holds(role, "dag_private", "is_shown")) {
-        return {};
-    }
-    return {!is_viewer(role), !holds(role, "dag", "api_claim")};
+Oid acting_function() {
+    return OidIsValid(twins_caller.role) ? twins_caller.function : running_function;
 }
 
-bool is_viewer(Oid role) {
-    return holds(role, "dag", "api_authorize");
-}
-
-std::vector<std::string> names_of_roles_held(Oid role) {
-    const List* held = guard([&] {
-        List* found = lappend_oid(NIL, role);
-        for (int next = 0; next < list_length(found); ++next) {
-            CatCList* grants =
-                SearchSysCacheList1(AUTHMEMMEMROLE, ObjectIdGetDatum(list_nth_oid(found, next)));
-            for (int i = 0; i < grants->n_members; ++i) {
-                const Oid other =
-                    reinterpret_cast<Form_pg_auth_members>(GETSTRUCT(&grants->members[i]->tuple))
-                        ->roleid;
-                found =
-                    has_privs_of_role(role, other) ? list_append_unique_oid(found, other) : found;
-            }
-            ReleaseSysCacheList(grants);
-        }
-        return found;
-    });
-    std::vector<std::string> names(list_length(held));
-    for (int i = 0; i < list_length(held); ++i) {
-        names[i] = guard([&] { return GetUserNameFromId(list_nth_oid(held, i), false); });
-    }
-    return names;
+Oid set_running_function(Oid function) noexcept {
+    return std::exchange(running_function, function);
 }
 
 void call_private_twin(Call& call) {
     const struct Acting {
-        Oid before = std::exchange(outer_role, acting_role());
-        ~Acting() { outer_role = before; }
+        Caller before = std::exchange(twins_caller, {acting_role(), acting_function()});
+        ~Acting() { twins_caller = before; }
     } acting;
     call.return_datum(guard([&] {
         FunctionCallInfo info = call.info();
@@ -79,6 +55,35 @@ void call_private_twin(Call& call) {
         info->flinfo = own;
         return result;
     }));
+}
+
+// Anyone may set it, since it can only hide more.
+void define_projects_setting() {
+    DefineCustomStringVariable(
+        "dag_private.projects", "The projects to which the relay's user is limited.", nullptr,
+        &projects, "", PGC_USERSET, GUC_NO_SHOW_ALL | GUC_NOT_IN_SAMPLE, nullptr,
+        [](const char*, void*) { ++limit_changes; }, nullptr);
+}
+
+bool has_project_limit() {
+    return *projects != '\0';
+}
+
+std::vector<std::string> allowed_projects() {
+    const Datum array =
+        guard([] { return OidInputFunctionCall(F_ARRAY_IN, projects, TEXTOID, -1); });
+    const bool is_null = false;
+    std::vector<std::string> names;
+    for (const OptionalText& name : Row(&array, &is_null, 1).text_array(0)) {
+        if (name) {
+            names.emplace_back(*name);
+        }
+    }
+    return names;
+}
+
+Occasion Occasion::current() {
+    return {GetCurrentStatementStartTimestamp(), pg::limit_changes};
 }
 
 }  // namespace dag::pg

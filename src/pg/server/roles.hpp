@@ -1,7 +1,9 @@
-// What a role has been given, as its privileges show it. access/access.sql grants them.
+// Who is acting: the role, the function that it has called, and the relay's user if there is one.
+// These are facts; access/rights.cpp decides what follows from them.
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -11,24 +13,28 @@ namespace dag::pg {
 
 // The current role, or inside call_private_twin() the one that called it.
 std::uint32_t acting_role();
-
-// Whether a role's access is limited to the graphs that were granted to it. A role that has been
-// given nothing is not: it gets here only through a privilege that a DBA has granted by hand.
-struct RoleLimits {
-    static RoleLimits of(std::uint32_t role);
-
-    bool in_reading = false;
-    bool in_writing = false;
-};
-
-// Whether it has a level that lets it read every graph.
-bool is_viewer(std::uint32_t role);
-
-// The role, and all whose privileges it has.
-std::vector<std::string> names_of_roles_held(std::uint32_t role);
+// The extension's innermost C function that is running, or inside call_private_twin() that one.
+std::uint32_t acting_function();
+// For the entry guard. Returns the function that was running before.
+std::uint32_t set_running_function(std::uint32_t function) noexcept;
 
 // Passes a call on to the SECURITY DEFINER function of dag_private with the same name and
 // arguments.
 void call_private_twin(Call& call);
+
+// The setting dag_private.projects, which access/projects.sql explains.
+void define_projects_setting();
+bool has_project_limit();
+std::vector<std::string> allowed_projects();
+
+// Differs once the client has sent another command, even one that goes on with an old snapshot, or
+// the limit to projects has changed.
+struct Occasion {
+    static Occasion current();
+    friend bool operator==(const Occasion&, const Occasion&) = default;
+
+    std::int64_t started_at = 0;
+    std::uint64_t limit_changes = 0;
+};
 
 }  // namespace dag::pg

@@ -6,7 +6,7 @@ import pytest
 
 from support import everything, releases
 from support.database import Session, private_cluster, scratch_database
-from support.upgrade import ROLES, build_on_every_name, grant_levels
+from support.upgrade import ROLES, build_on_every_name, grant_as_in, grant_levels
 
 
 @dataclasses.dataclass
@@ -49,5 +49,5 @@ def old(server):
 def fresh(server):
     """A new install, with the same grants."""
     with scratch_database(server.cluster.dsn) as dsn, contextlib.closing(Session(dsn)) as db:
-        grant_levels(db)
+        grant_as_in(db, server.version)
         yield db

@@ -8,7 +8,13 @@ import pytest
 
 from support import catalog, everything, releases
 from support.database import ROOT, Session, private_cluster, scratch_database
-from support.upgrade import ROLES, assert_carried_over, build_on_every_name, grant_levels
+from support.upgrade import (
+    ROLES,
+    assert_carried_over,
+    build_on_every_name,
+    grant_as_in,
+    grant_levels,
+)
 
 OLD_PG_CONFIG = os.environ.get("PG_DAG_OLD_PG_CONFIG")
 
@@ -54,8 +60,8 @@ def test_pg_upgrade(tmp_path, version):
             with contextlib.closing(Session(new.dsn)) as upgraded:
                 upgraded.run("ALTER EXTENSION pg_dag UPDATE")
                 with scratch_database(new.dsn) as dsn, contextlib.closing(Session(dsn)) as fresh:
-                    grant_levels(fresh)
-                    if version == releases.CURRENT:
-                        everything.grant_one_tenant(fresh)
+                    grant_as_in(fresh, version)
                     assert essentials(upgraded) ^ essentials(fresh) == set()
                 assert_carried_over(upgraded, before)
+                asking = "SET ROLE by_default; SELECT dag.path('tree', '1', '2')"
+                assert upgraded.error(asking).sqlstate == "42501"

@@ -9,7 +9,7 @@ from support import catalog, releases
 from support.database import Session, restore, scratch_database
 from support.inputs import some
 from support.relay import BUILD
-from support.upgrade import assert_carried_over
+from support.upgrade import LEVELS, assert_carried_over
 
 UPDATE = "ALTER EXTENSION pg_dag UPDATE"
 
@@ -24,15 +24,33 @@ def test_an_upgrade_keeps_the_data_and_gives_the_catalog_of_a_fresh_install(serv
     assert_carried_over(old, server.contents)
 
 
-def test_public_gets_only_the_functions_of_the_types(old):
+def test_public_gets_only_the_questions_and_the_functions_of_the_types(old):
     old.run(UPDATE)
+    questions = old.value("SELECT dag_private.questions()")
     functions = old.rows(
         """SELECT proname, provolatile FROM pg_proc
            WHERE has_function_privilege('public', oid, 'EXECUTE')
            AND pronamespace IN ('dag'::regnamespace, 'dag_private'::regnamespace)"""
     )
     for name, volatility in some(functions):
-        assert name.startswith(("cone_", "hash256_")) and volatility == "i", name
+        is_of_a_type = name.startswith(("cone_", "hash256_")) and volatility == "i"
+        assert is_of_a_type or f"dag.{name}" in questions, name
+
+
+def test_each_role_still_sees_what_it_did(old):
+    old.run(
+        f"ALTER ROLE a_viewer RENAME TO renamed; {UPDATE}; ALTER ROLE renamed RENAME TO a_viewer"
+    )
+    for role in (*LEVELS, "by_hand"):
+        assert old.value(f"SET ROLE {role}; SELECT dag.path('tree', '1', '2')") == ["1", "2"]
+    assert old.error("SET ROLE by_hand; SELECT dag.reaches('tree', '1', '2')").sqlstate == "42501"
+    assert old.error("SET ROLE by_default; SELECT dag.path('tree', '1', '2')").sqlstate == "42501"
+
+
+def test_an_upgrade_warns_of_a_question_that_was_granted_to_public(old):
+    old.run(f"GRANT EXECUTE ON FUNCTION dag.reaches TO PUBLIC; {UPDATE}")
+    [warning] = old.connection.notices
+    assert "granting dag.reaches to PUBLIC no longer" in warning
 
 
 def test_an_upgrade_keeps_what_was_granted_or_revoked_by_hand(old, fresh):
@@ -65,15 +83,18 @@ def test_a_releases_dump_restores(server, fresh, tmp_path, flag):
 
 
 @pytest.mark.parametrize(
-    "left_out, kind",
-    [(r"EXECUTE format\('REVOKE ALL.*;", "function"), (r", ADD max_attempts integer", "column")],
+    "left_out, rest, kind",
+    [
+        (r"EXECUTE format\('REVOKE ALL.*;", "NULL;", "function"),
+        (r"ADD version text", "ADD version varchar", "column"),
+    ],
     ids=["revoke", "column"],
 )
-def test_the_comparison_notices_what_a_script_leaves_out(server, old, fresh, left_out, kind):
+def test_the_comparison_notices_what_a_script_leaves_out(server, old, fresh, left_out, rest, kind):
     name = f"pg_dag--{server.version}--{releases.CURRENT}.sql"
     [script] = server.cluster.folder.glob(f"install/**/{name}")
     whole = script.read_text()
-    damaged = re.sub(left_out, "NULL;" if kind == "function" else "", whole, count=1)
+    damaged = re.sub(left_out, rest, whole, count=1)
     assert damaged != whole
     try:
         script.write_text(damaged)
