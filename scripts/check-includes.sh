@@ -9,7 +9,8 @@ while IFS='"' read -r place header _; do
     folder=$(cut -d/ -f2 <<<"$file")
     case $file in
     src/core/* | src/pg/* | src/common/*) allowed="core|$folder" ;;
-    src/relay/* | src/cli/*) allowed="core|common|$folder" ;;
+    src/relay/*) allowed="core|common|relay" ;;
+    src/cli/* | src/formats/*) allowed="core|common|formats|cli" ;;
     src/graph/store/*) allowed='core|pg|graph/store' ;;
     src/graph/read/*) allowed='core|pg|graph/(store|read)' ;;
     src/features/*) allowed="core|pg|graph|$(cut -d/ -f2,3 <<<"$file")" ;;

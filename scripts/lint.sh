@@ -28,7 +28,7 @@ echo "clang-tidy"
 cmake -B build --log-level=WARNING -DPG_DAG_TESTS=ON >/dev/null
 read -ra includes <<<"$(make -s print-FEATURE_CPPFLAGS) -isystem $(make -s print-includedir_server)"
 includes+=(-DPG_DAG_VERSION='"0"')
-built_by_cmake='(src/(core|common|relay|cli)|test/unit)/'
+built_by_cmake='(src/(core|common|formats|relay|cli)|test/unit)/'
 tidy_by_cmake=(-n1 -P"$jobs" clang-tidy-19 --quiet -p build --config-file=.clang-tidy
     --extra-arg=-fno-caret-diagnostics --extra-arg=-Wno-unknown-warning-option
     --extra-arg=-Wno-deprecated-declarations)

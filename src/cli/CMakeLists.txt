@@ -11,7 +11,7 @@ pkg_check_modules(toml REQUIRED IMPORTED_TARGET tomlplusplus)
 
 # Everything but the command line, so that the fuzzers can link it. As an archive it would let
 # a function that is defined twice go unnoticed.
-file(GLOB sources CONFIGURE_DEPENDS */*.cpp)
+file(GLOB sources CONFIGURE_DEPENDS */*.cpp */*/*.cpp ../formats/*/*.cpp ../formats/*/*/*.cpp)
 file(GLOB arguments CONFIGURE_DEPENDS arguments/*.cpp)
 list(REMOVE_ITEM sources ${arguments})
 add_library(dag_cli OBJECT ${sources})
@@ -19,7 +19,7 @@ compile_by_folder(dag_cli)
 target_link_libraries(dag_cli
   PUBLIC dag_common Boost::json
   PRIVATE CURL::libcurl OpenSSL::Crypto PkgConfig::toml PkgConfig::zip pugixml::pugixml yaml-cpp)
-include(headless/scripts.cmake)
+include(workspace/freecad/scripts.cmake)
 
 add_executable(dagctl main.cpp ${arguments})
 # CLI11 is parsed once.

@@ -1,8 +1,8 @@
 // A template is filled in or refused, and text without one stays as it is.
 #include <boost/json/parse.hpp>
 
-#include "cli/base/problem.hpp"
-#include "cli/dvc/templates.hpp"
+#include "formats/base/problem.hpp"
+#include "formats/dvc/templates.hpp"
 #include "input.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes, std::size_t size) {

@@ -1,5 +1,5 @@
 // A reference has a name, and is never longer than the expression that it is in.
-#include "cli/freecad/references.hpp"
+#include "formats/freecad/document/references.hpp"
 #include "input.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes, std::size_t size) {

@@ -4,7 +4,7 @@
 #include <cstdio>
 #include <memory>
 
-#include "cli/base/files.hpp"
+#include "formats/base/files.hpp"
 
 namespace dag::cli {
 

@@ -8,9 +8,9 @@
 #include <string>
 #include <vector>
 
-#include "cli/base/files.hpp"
-#include "cli/base/problem.hpp"
 #include "common/tls.hpp"
+#include "formats/base/files.hpp"
+#include "formats/base/problem.hpp"
 
 namespace dag::cli {
 

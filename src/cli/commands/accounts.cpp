@@ -1,5 +1,5 @@
 // dagctl user and dagctl token.
-#include "cli/commands/context.hpp"
+#include "cli/client/relay.hpp"
 #include "cli/commands/team.hpp"
 
 namespace dag::cli {

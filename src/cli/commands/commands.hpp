@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "cli/base/problem.hpp"
+#include "formats/base/problem.hpp"
 
 namespace dag::cli {
 

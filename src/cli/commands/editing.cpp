@@ -2,7 +2,7 @@
 // process, whatever else runs on the workstation.
 #include <algorithm>
 
-#include "cli/commands/context.hpp"
+#include "cli/client/relay.hpp"
 #include "cli/commands/team.hpp"
 
 namespace dag::cli {

@@ -1,7 +1,7 @@
 // dagctl fetch.
 #include <algorithm>
 
-#include "cli/checkout/working_file.hpp"
+#include "cli/workspace/checkout/working_file.hpp"
 
 namespace dag::cli {
 

@@ -1,11 +1,11 @@
 // dagctl merge.
-#include "cli/merge/merge.hpp"
+#include "cli/workspace/freecad/merge.hpp"
 
 #include <list>
 
 #include "cli/base/terminal.hpp"
 #include "cli/commands/commands.hpp"
-#include "cli/freecad/packing.hpp"
+#include "formats/freecad/document/packing.hpp"
 
 namespace dag::cli {
 

@@ -2,10 +2,10 @@
 #include <algorithm>
 #include <boost/json/parser.hpp>
 
-#include "cli/commands/context.hpp"
-#include "cli/commands/push_pipeline.hpp"
-#include "cli/freecad/archive.hpp"
-#include "cli/items/assembly_sync.hpp"
+#include "cli/client/relay.hpp"
+#include "cli/workspace/dvc/push.hpp"
+#include "cli/workspace/items/assembly_sync.hpp"
+#include "formats/freecad/document/archive.hpp"
 
 namespace dag::cli {
 namespace {

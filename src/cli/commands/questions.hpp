@@ -1,7 +1,7 @@
 // The commands for the questions that people ask of a DAG. Their keys are in Options::words.
 #pragma once
 
-#include "cli/commands/context.hpp"
+#include "cli/client/relay.hpp"
 
 namespace dag::cli {
 

@@ -1,5 +1,5 @@
 // dagctl subscribe.
-#include "cli/commands/context.hpp"
+#include "cli/client/relay.hpp"
 
 namespace dag::cli {
 

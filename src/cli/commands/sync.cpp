@@ -2,9 +2,9 @@
 #include <algorithm>
 #include <optional>
 
-#include "cli/commands/context.hpp"
-#include "cli/items/bases.hpp"
-#include "cli/sync/folder.hpp"
+#include "cli/client/relay.hpp"
+#include "cli/workspace/items/bases.hpp"
+#include "cli/workspace/sync/folder.hpp"
 
 namespace dag::cli {
 namespace {

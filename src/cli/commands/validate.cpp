@@ -1,7 +1,7 @@
 // dagctl validate: which items to work on. headless/validation.hpp does the work.
 #include <utility>
 
-#include "cli/headless/validation.hpp"
+#include "cli/work/freecad_runner.hpp"
 
 namespace dag::cli {
 namespace {

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
-#include "cli/dvc/dep_hashes.hpp"
-#include "cli/dvc/origin.hpp"
-#include "cli/dvc/workspace.hpp"
+#include "cli/workspace/dvc/dep_hashes.hpp"
+#include "cli/workspace/dvc/origin.hpp"
+#include "cli/workspace/dvc/workspace.hpp"
 
 namespace dag::cli {
 

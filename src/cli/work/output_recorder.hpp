@@ -5,8 +5,8 @@
 #include <boost/json/value.hpp>
 #include <future>
 
-#include "cli/base/files.hpp"
-#include "cli/commands/context.hpp"
+#include "cli/client/relay.hpp"
+#include "formats/base/files.hpp"
 
 namespace dag::cli {
 

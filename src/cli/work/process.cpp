@@ -9,8 +9,8 @@
 #include <cstring>
 #include <map>
 
-#include "cli/base/files.hpp"
 #include "cli/base/terminal.hpp"
+#include "formats/base/files.hpp"
 
 namespace dag::cli {
 namespace {

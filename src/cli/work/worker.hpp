@@ -4,7 +4,7 @@
 #include <list>
 #include <memory>
 
-#include "cli/commands/context.hpp"
+#include "cli/client/relay.hpp"
 #include "cli/work/output_recorder.hpp"
 #include "cli/work/process.hpp"
 #include "cli/work/progress.hpp"

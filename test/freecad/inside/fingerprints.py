@@ -6,7 +6,7 @@ import FreeCAD
 import Part
 from FreeCAD import Vector
 
-sys.path.insert(0, str(pathlib.Path(__file__).parents[3] / "src/cli/headless"))
+sys.path.insert(0, str(pathlib.Path(__file__).parents[3] / "src/addon"))
 from dagctl_scripts import documents, validate  # noqa: E402
 
 

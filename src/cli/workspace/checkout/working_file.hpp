@@ -1,0 +1,68 @@
+// Bringing a user's file up to an item's latest revision, without losing a change made to it.
+#pragma once
+
+#include "cli/workspace/checkout/stored_files.hpp"
+#include "cli/workspace/freecad/merge.hpp"
+#include "cli/workspace/items/bases.hpp"
+
+namespace dag::cli {
+
+struct WorkingFile {
+    Path path;
+    // The document's own path, if `path` is a copy of it. Nothing is recorded about a copy.
+    Path home;
+    // By default what dagctl has recorded.
+    std::optional<int> base;
+
+    bool is_copy() const { return path != home; }
+};
+
+struct Update {
+    enum class Action {
+        current,   // it was the latest revision already
+        fetched,   // it was absent, or an earlier revision
+        changed,   // it is the latest revision with changes
+        merged,    // it was an earlier revision with changes
+        behind,    // it still is
+        conflict,  // the same, since the merge failed
+        unknown,   // nothing tells what it started from
+    };
+
+    std::string item;
+    Path file;
+    int revision = 0;
+    Action action = Action::current;
+    std::optional<MergeResult> merge;
+    // The file as it was before the merge.
+    Path backup;
+
+    bool has_revision() const { return action <= Action::merged; }
+    json::object to_json() const;
+    // For people.
+    void print() const;
+};
+
+class Updater {
+public:
+    Updater(Context& relay, const Options& options)
+        : relay_(relay), options_(options), downloads_(relay) {}
+
+    // These return the item's own update last. A linked file that exists is updated only if
+    // `updates_links`; one that is absent is always fetched.
+    std::vector<Update> update_folder(const Path& folder);
+    std::vector<Update> update_file(const WorkingFile& file, bool updates_links);
+
+private:
+    std::optional<StoredFile> linked_revision(const std::string& item);
+    Update update(const StoredFile& latest, const WorkingFile& file);
+    void merge(const StoredFile& latest, int base, const WorkingFile& file, Update& update);
+
+    Context& relay_;
+    const Options& options_;
+    Downloads downloads_;
+};
+
+// From FILE, --as and --base.
+WorkingFile working_file_of(const Options& options);
+
+}  // namespace dag::cli

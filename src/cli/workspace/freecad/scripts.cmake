@@ -1,0 +1,11 @@
+# Embeds src/addon/dagctl_scripts/ in dagctl, as the entries of an array of names and texts.
+file(GLOB scripts CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/src/addon/dagctl_scripts/*.py)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${scripts})
+set(entries "")
+foreach(script ${scripts})
+  cmake_path(GET script FILENAME name)
+  file(READ ${script} text)
+  string(APPEND entries "{\"${name}\", R\"script(${text})script\"},\n")
+endforeach()
+file(CONFIGURE OUTPUT dagctl_scripts.inc CONTENT "@entries@" @ONLY)
+target_include_directories(dag_cli PRIVATE ${CMAKE_CURRENT_BINARY_DIR})

@@ -1,0 +1,46 @@
+// Syncing a document: its graph, those of the documents that it links to, the cross edges between
+// them and the BOM. push, checkpoint and commit all do this.
+#pragma once
+
+#include "cli/workspace/items/stored_item.hpp"
+#include "formats/freecad/graph/assembly.hpp"
+
+namespace dag::cli {
+
+class AssemblySync {
+public:
+    // Whether an item that does not exist, and is not to be created, is an error or a warning.
+    enum class UnknownItems { refuse, leave_out };
+
+    // Reads the files and the items, and changes nothing yet.
+    AssemblySync(Context& relay, const Options& options, Document top, bool follows_links,
+                 UnknownItems unknown_items);
+
+    // The top document's graph, with its cross edges if the server has all their sources already.
+    json::object own_payload() const;
+
+    // Returns each sync's result. A revision of 0 is the top item's current one. For an old one,
+    // the item goes on remembering its current document, and loses no BOM line.
+    json::array run(int revision);
+
+private:
+    ItemPlan plan_for(LinkedFile& file, UnknownItems unknown_items);
+    void create_items();
+    bool may_replace(const Document& document, const StoredItem& item);
+    // False if someone else has synced a later version of a linked document meanwhile.
+    bool sync(const Part& part, json::object payload, bool has_cross_edges);
+    json::value put(const Part& part, json::object payload);
+    void remember(const Part& part);
+    const Document* document_of(const Part& part) const;
+
+    Context& relay_;
+    const Options& options_;
+    const bool follows_links_;
+    LinkedDocuments documents_;
+    std::map<std::string, StoredItem> items_;
+    std::map<std::string, ItemPlan> plans_;
+    std::vector<Part> parts_;
+    std::map<std::string, json::object> results_;
+};
+
+}  // namespace dag::cli

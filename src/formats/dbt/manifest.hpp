@@ -1,0 +1,21 @@
+// dbt's manifest.json.
+#pragma once
+
+#include <boost/json/value.hpp>
+
+#include "formats/base/files.hpp"
+
+namespace dag::cli {
+
+// Whether the file is JSON that dbt wrote: a manifest, or another of its artifacts.
+bool is_dbt_artifact(const Path& file);
+
+struct DbtProject {
+    std::string name;
+    // For dag.sync: nodes by unique_id, and edges as in parent_map.
+    boost::json::object payload;
+};
+
+DbtProject read_dbt_manifest(const Path& file);
+
+}  // namespace dag::cli

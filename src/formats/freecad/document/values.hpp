@@ -1,0 +1,15 @@
+// The values of properties, in one spelling for all versions of FreeCAD. Zero, false, an empty list
+// and the identity are spelled as the empty string.
+#pragma once
+
+#include "formats/freecad/document/archive.hpp"
+#include "formats/freecad/document/document.hpp"
+
+namespace dag::cli {
+
+std::string value_text(pugi::xml_node property, const Document& document, Archive& archive);
+
+// Of a cell that has no formula.
+std::string constant_cell_text(std::string_view content);
+
+}  // namespace dag::cli

@@ -1,0 +1,67 @@
+// An aspect is the unit of a merge: what one side's edit takes or leaves whole.
+#pragma once
+
+#include "formats/freecad/merge/version.hpp"
+
+namespace dag::cli {
+
+enum class AspectKind {
+    property,  // with the expressions that drive it
+    sketch,    // its geometry, constraints and external geometry
+    shape,     // of an object that has no parameters
+    cell,
+    alias,
+    cell_style,
+    column,
+    row,
+    view,  // a property of the view, such as a colour
+};
+
+struct AspectName {
+    AspectKind kind;
+    std::string name;
+
+    auto operator<=>(const AspectName&) const = default;
+    // As messages show it.
+    std::string text() const;
+};
+
+struct Aspect {
+    // A hash of the value.
+    std::string value;
+    // A hash of what only a person changes in it. Empty if that is the whole value.
+    std::string authored;
+    // For a link to faces or edges: a hash of their lasting names, which stay when FreeCAD numbers
+    // them anew.
+    std::string elements;
+    // See Digest::uses.
+    std::set<std::string> uses;
+    // A Group's members, a sketch's constraints, or the distinct colours of a list.
+    std::vector<std::string> members;
+};
+
+using Aspects = std::map<AspectName, Aspect>;
+
+enum class Change {
+    none,
+    computed,  // FreeCAD may have made it, in a recompute
+    edited,
+};
+
+// Null stands for an aspect that the version does not have.
+Change change_between(const Aspect* before, const Aspect* after);
+
+Aspects aspects_of(Version& version, const StoredObject& object);
+// The document's own properties, such as its licence.
+Aspects document_aspects(Version& version);
+
+// For aspects_of().
+void add_sketch_aspect(Version& version, const StoredObject& sketch, Aspects& aspects);
+void add_sheet_aspects(Version& version, const StoredObject& sheet, Aspects& aspects);
+void add_view_aspects(Version& version, const StoredObject& object, Aspects& aspects);
+
+// The expressions that drive a property or parts of it, by the path after the property's name.
+std::map<std::string, std::string> expressions_on(const StoredObject& object,
+                                                  std::string_view property);
+
+}  // namespace dag::cli

@@ -1,0 +1,28 @@
+// What two edits share in the document's graph.
+#pragma once
+
+#include "formats/freecad/merge/version.hpp"
+
+namespace dag::cli {
+
+// Nodes, by the identities of their objects.
+using Keys = std::set<std::string>;
+
+struct EditCone {
+    // What a sync of this side would count as changed, added or removed.
+    Keys changed;
+    // Those, and all that depends on them in this side's own file or in the base.
+    Keys affected;
+};
+
+struct Overlap {
+    EditCone ours;
+    EditCone theirs;
+    // As dag.merge_safety gives them, over the edges of all three versions.
+    Keys shared_upstream;
+    Keys shared_downstream;
+};
+
+Overlap find_overlap(const Version& base, const Version& ours, const Version& theirs, bool by_cell);
+
+}  // namespace dag::cli
