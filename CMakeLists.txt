@@ -47,6 +47,7 @@ target_include_directories(dag_core PUBLIC src)
 target_link_libraries(dag_core PUBLIC Boost::headers)
 
 add_subdirectory(src/common)
+add_subdirectory(src/formats)
 add_subdirectory(src/cli)
 add_subdirectory(src/relay)
 add_subdirectory(src/viewer)

@@ -19,5 +19,5 @@ mkdir -p build/fuzz
 fuzz cone src/core/graph/{cone,cone_text,sparse_set}.cpp src/core/text/text.cpp
 fuzz expression src/core/pull/expression{,_text}.cpp src/core/text/{text,unicode}.cpp
 fuzz multipart src/relay/{http/multipart,base/encoding}.cpp src/core/text/unicode.cpp
-fuzz freecad_expression src/formats/freecad/document/{references,numbers}.cpp
+fuzz freecad_expression src/formats/freecad/document/{references,tokens,numbers}.cpp
 fuzz dvc_template src/formats/dvc/templates.cpp

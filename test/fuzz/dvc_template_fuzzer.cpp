@@ -10,9 +10,9 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes, std::size_t siz
         boost::json::parse(R"({"a": {"b": [1e300, "x", null, {"c": 0.5}]}})").as_object();
     const boost::json::value text = boost::json::string(as_text(bytes, size));
     try {
-        require(dag::cli::interpolate(text, {&scope}) == text ||
+        require(dag::formats::interpolate(text, {&scope}) == text ||
                 as_text(bytes, size).find("${") != std::string_view::npos);
-    } catch (const dag::cli::Problem&) {
+    } catch (const dag::formats::Problem&) {
         return 0;
     }
     return 0;

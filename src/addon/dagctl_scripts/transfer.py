@@ -9,7 +9,6 @@ from .documents import restore_xml, with_dependents
 from .elements import SETTLING_ROUNDS
 from .links import Conflict, Link, Translator, is_link, writable
 
-COSMETIC = {"Label", "Label2", "Visibility"}
 SKETCH_PROPERTIES = ["ExternalTypes", "ExternalGeometry", "Geometry", "Constraints"]
 
 
@@ -99,8 +98,12 @@ class Transfer:
     def settle_names(self) -> None:
         """Recomputes what is about to change, so that our links to its faces and edges hold."""
         taken = self.taken("property", "sketch", "shape", "cell")
-        targets = [target for _, target, _, name in taken if name not in COSMETIC]
+        targets = [target for source, target, _, name in taken if not self.is_cosmetic(source, name)]
         documents.recompute(self.ours, with_dependents(targets))
+
+    def is_cosmetic(self, source: DocumentObject, name: str) -> bool:
+        """Whether the plan says that taking this property of theirs needs no recompute."""
+        return [source.Name, name] in self.plan["cosmetic"]
 
     def taken(self, *kinds: str) -> list[tuple[DocumentObject, DocumentObject, str, str]]:
         """Their object, ours, and the aspect's kind and name."""
@@ -139,7 +142,7 @@ class Transfer:
                     target.setExpression(path, None)
             if match_dynamic_property(source, target, name) and name != "cells":
                 values += [] if is_link(source, name) else [(source, target, name)]
-            if name not in COSMETIC:
+            if not self.is_cosmetic(source, name):
                 self.changed.add(target)
         # Twice, since one property's change may reset another.
         for source, target, name in values * 2:

@@ -11,7 +11,9 @@ from . import documents
 from .documents import Document, DocumentObject, error_of, missing_module
 from .geometry import Shape
 
-COSMETIC = {"Label", "Label2", "Visibility", "ExpressionEngine", "Proxy", "ShapeMaterial"}
+# What an output hash leaves out. Servers keep these hashes, so a change here would make each
+# node look changed once.
+UNMEASURED = {"Label", "Label2", "Visibility", "ExpressionEngine", "Proxy", "ShapeMaterial"}
 
 document: Document = None
 recomputed: set[DocumentObject] = set()
@@ -79,7 +81,7 @@ def object_facts(obj: DocumentObject, is_used_outside: bool) -> list[Any]:
     shape = Part.getShape(obj) if not obj.isDerivedFrom("App::Origin") else Part.Shape()
     facts = [plain(shape), plain(getattr(obj, "Placement", None))]
     if not shape.Solids or is_used_outside or is_read_by_value(obj):
-        names = [n for n in obj.PropertiesList if n not in COSMETIC and not n.startswith("_")]
+        names = [n for n in obj.PropertiesList if n not in UNMEASURED and not n.startswith("_")]
         facts += [(name, exact(getattr(obj, name, None))) for name in names]
     # A link to a container may lead to any of its members.
     for member in (

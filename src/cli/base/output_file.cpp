@@ -5,8 +5,6 @@
 
 #include <cstring>
 
-#include "formats/base/problem.hpp"
-
 namespace dag::cli {
 
 OutputFile::OutputFile(Path path) : path_(std::move(path)) {

@@ -4,7 +4,7 @@
 #include <cstdio>
 #include <memory>
 
-#include "formats/base/files.hpp"
+#include "cli/base/basics.hpp"
 
 namespace dag::cli {
 

@@ -16,25 +16,7 @@ namespace {
 
 std::atomic<bool> stop_requested = false;
 
-std::string printable(std::string_view text) {
-    std::string shown;
-    for (std::size_t at = 0; at < text.size(); ++at) {
-        const auto byte = static_cast<unsigned char>(text[at]);
-        const bool is_c1 =
-            byte == 0xC2 && at + 1 < text.size() && static_cast<unsigned char>(text[at + 1]) < 0xA0;
-        at += is_c1 ? 1 : 0;
-        shown += byte < 0x20 || byte == 0x7F || is_c1 ? ' ' : text[at];
-    }
-    return shown;
-}
-
 }  // namespace
-
-std::string text_of(const json::value& value) {
-    return value.is_string() ? std::string(value.get_string())
-           : value.is_null() ? ""
-                             : json::serialize(value);
-}
 
 void print_line(std::string_view text) {
     std::cout << printable(text) << '\n' << std::flush;
@@ -72,10 +54,6 @@ void print_table(const json::array& rows, const std::vector<std::string>& member
         std::cout << printable(text.erase(text.find_last_not_of(' ') + 1)) << '\n';
     }
     std::cout.flush();
-}
-
-void warn(std::string_view text) {
-    std::cerr << "dagctl: " << printable(text) << '\n';
 }
 
 ProgressBar::~ProgressBar() {

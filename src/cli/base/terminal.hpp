@@ -1,24 +1,18 @@
 // Output for people. Control characters in users' text never reach the terminal.
 #pragma once
 
-#include <boost/json/value.hpp>
 #include <chrono>
 #include <string>
 #include <vector>
 
+#include "cli/base/basics.hpp"
+
 namespace dag::cli {
-
-namespace json = boost::json;
-
-// A string as it is, null as nothing, and anything else as JSON.
-std::string text_of(const json::value& value);
 
 void print_line(std::string_view text);
 void print_json(const json::value& value);
 // One column for each of these members of the rows.
 void print_table(const json::array& rows, const std::vector<std::string>& members);
-// On standard error.
-void warn(std::string_view text);
 
 // Drawn on standard error, if that is a terminal.
 class ProgressBar {

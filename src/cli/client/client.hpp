@@ -8,9 +8,8 @@
 #include <string>
 #include <vector>
 
+#include "cli/base/basics.hpp"
 #include "common/tls.hpp"
-#include "formats/base/files.hpp"
-#include "formats/base/problem.hpp"
 
 namespace dag::cli {
 

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "formats/base/problem.hpp"
+#include "cli/base/basics.hpp"
 
 namespace dag::cli {
 

@@ -5,8 +5,8 @@
 #include <boost/json/value.hpp>
 #include <future>
 
+#include "cli/base/basics.hpp"
 #include "cli/client/relay.hpp"
-#include "formats/base/files.hpp"
 
 namespace dag::cli {
 

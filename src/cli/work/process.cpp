@@ -10,7 +10,6 @@
 #include <map>
 
 #include "cli/base/terminal.hpp"
-#include "formats/base/files.hpp"
 
 namespace dag::cli {
 namespace {

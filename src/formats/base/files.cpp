@@ -7,7 +7,7 @@
 #include "core/base/function_ref.hpp"
 #include "formats/base/problem.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 namespace {
 
 constexpr std::size_t most_text_bytes = 256 << 20;
@@ -62,4 +62,18 @@ std::string hash_file(const Path& path) {
     return hash.hex();
 }
 
-}  // namespace dag::cli
+TemporaryFolder::TemporaryFolder() {
+    std::string name =
+        std::filesystem::absolute(std::filesystem::temp_directory_path()) / "dagctl.XXXXXX";
+    if (mkdtemp(name.data()) == nullptr) {
+        throw Problem("cannot make " + name + ": " + std::strerror(errno));
+    }
+    path = name;
+}
+
+TemporaryFolder::~TemporaryFolder() {
+    std::error_code ignored;
+    std::filesystem::remove_all(path, ignored);
+}
+
+}  // namespace dag::formats

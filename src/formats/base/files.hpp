@@ -8,7 +8,7 @@
 #include "common/crypto.hpp"
 #include "core/text/unicode.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 
 using Path = std::filesystem::path;
 
@@ -20,4 +20,14 @@ std::string extension_of(const Path& path);
 
 std::string hash_file(const Path& path);
 
-}  // namespace dag::cli
+// A new folder that only its owner can read. The destructor removes it with all that it holds.
+class TemporaryFolder {
+public:
+    TemporaryFolder();
+    TemporaryFolder(const TemporaryFolder&) = delete;
+    ~TemporaryFolder();
+
+    Path path;
+};
+
+}  // namespace dag::formats

@@ -4,7 +4,7 @@
 #include <stdexcept>
 #include <string>
 
-namespace dag::cli {
+namespace dag::formats {
 
 enum class Exit { success, failure, usage, not_found, conflict, denied, unavailable };
 
@@ -16,4 +16,4 @@ public:
     Exit code;
 };
 
-}  // namespace dag::cli
+}  // namespace dag::formats

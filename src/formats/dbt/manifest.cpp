@@ -3,12 +3,13 @@
 #include <boost/json/parse.hpp>
 #include <set>
 
-#include "cli/base/terminal.hpp"
 #include "core/text/text.hpp"
+#include "formats/base/json.hpp"
 #include "formats/base/problem.hpp"
+#include "formats/base/warnings.hpp"
 #include "formats/dbt/node_hash.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 namespace {
 
 // Those whose entries are in dbt's graph.
@@ -130,4 +131,4 @@ DbtProject read_dbt_manifest(const Path& file) {
             {{"nodes", std::move(nodes)}, {"edges", std::move(edges)}}};
 }
 
-}  // namespace dag::cli
+}  // namespace dag::formats

@@ -5,7 +5,7 @@
 
 #include "formats/base/files.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 
 // Whether the file is JSON that dbt wrote: a manifest, or another of its artifacts.
 bool is_dbt_artifact(const Path& file);
@@ -18,4 +18,4 @@ struct DbtProject {
 
 DbtProject read_dbt_manifest(const Path& file);
 
-}  // namespace dag::cli
+}  // namespace dag::formats

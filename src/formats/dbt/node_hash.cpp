@@ -2,11 +2,10 @@
 
 #include <vector>
 
-#include "cli/base/terminal.hpp"
 #include "common/crypto.hpp"
-#include "formats/dvc/params.hpp"
+#include "formats/base/json.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 namespace {
 
 using Names = std::vector<const char*>;
@@ -115,4 +114,4 @@ std::string DbtNodeHasher::hash(const json::value& node) {
     return sha256(canonical_json(compared));
 }
 
-}  // namespace dag::cli
+}  // namespace dag::formats

@@ -5,7 +5,7 @@
 #include <map>
 #include <string>
 
-namespace dag::cli {
+namespace dag::formats {
 
 // Null if the value is not an object, or lacks the member.
 const boost::json::value& member_or_null(const boost::json::value& object, std::string_view name);
@@ -27,4 +27,4 @@ private:
     std::map<std::string, std::string> macro_hashes_;
 };
 
-}  // namespace dag::cli
+}  // namespace dag::formats

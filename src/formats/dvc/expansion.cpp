@@ -7,7 +7,7 @@
 #include "formats/dvc/schema.hpp"
 #include "formats/dvc/templates.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 namespace {
 
 namespace json = boost::json;
@@ -104,4 +104,4 @@ void expand_matrix(const json::value& matrix, std::size_t room, MemberVisitor vi
     }
 }
 
-}  // namespace dag::cli
+}  // namespace dag::formats

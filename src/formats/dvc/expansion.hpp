@@ -5,7 +5,7 @@
 
 #include "core/base/function_ref.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 
 // It gets what follows the "@" in a member's name, and the member's `item` and `key`.
 using MemberVisitor = FunctionRef<void(const std::string& suffix, boost::json::object locals)>;
@@ -16,4 +16,4 @@ void expand_matrix(const boost::json::value& matrix, std::size_t room, MemberVis
 
 inline constexpr std::size_t max_stages = 1'000'000;
 
-}  // namespace dag::cli
+}  // namespace dag::formats

@@ -8,7 +8,7 @@
 #include <optional>
 #include <sstream>
 
-namespace dag::cli {
+namespace dag::formats {
 namespace {
 
 // "**" stands for any number of names. Only the latest one ever needs to take more.
@@ -92,4 +92,4 @@ bool IgnoreRules::ignores(const Path& path, bool is_folder) {
     return false;
 }
 
-}  // namespace dag::cli
+}  // namespace dag::formats

@@ -6,7 +6,7 @@
 
 #include "formats/base/files.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 
 class IgnoreRules {
 public:
@@ -34,4 +34,4 @@ private:
 // Whether `path` is `folder` or lies under it. Both are absolute and normal.
 bool is_within(const Path& path, const Path& folder);
 
-}  // namespace dag::cli
+}  // namespace dag::formats

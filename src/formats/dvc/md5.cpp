@@ -12,7 +12,7 @@
 #include "core/text/unicode.hpp"
 #include "formats/base/problem.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 namespace {
 
 void check(bool succeeded) {
@@ -81,4 +81,4 @@ std::string dvc_folder_hash(const std::map<std::string, std::string>& files) {
     return Md5().add('[' + listing + ']').hex() + ".dir";
 }
 
-}  // namespace dag::cli
+}  // namespace dag::formats

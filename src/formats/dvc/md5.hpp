@@ -8,7 +8,7 @@
 
 struct evp_md_ctx_st;
 
-namespace dag::cli {
+namespace dag::formats {
 
 class Md5 {
 public:
@@ -29,4 +29,4 @@ private:
 // From the MD5 of each file, by its path within the folder.
 std::string dvc_folder_hash(const std::map<std::string, std::string>& files);
 
-}  // namespace dag::cli
+}  // namespace dag::formats

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <string>
 
-namespace dag::cli {
+namespace dag::formats {
 namespace {
 
 template <class Number, class... Base>
@@ -39,4 +39,4 @@ std::optional<boost::json::value> parse_number_literal(std::string_view text) {
     return std::nullopt;
 }
 
-}  // namespace dag::cli
+}  // namespace dag::formats

@@ -9,13 +9,14 @@
 #include <cmath>
 #include <sstream>
 
+#include "formats/base/json.hpp"
 #include "formats/base/problem.hpp"
 #include "formats/dvc/python_params.hpp"
 #include "formats/dvc/python_tokens.hpp"
 #include "formats/dvc/templates.hpp"
 #include "formats/dvc/yaml.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 namespace {
 
 namespace json = boost::json;
@@ -122,29 +123,4 @@ const json::value* find_param(const json::value& file, const std::string& name) 
     return matches.size() == 1 ? matches.front() : nullptr;
 }
 
-std::string canonical_json(const json::value& value) {
-    std::string text;
-    if (const json::object* map = value.if_object()) {
-        std::map<std::string_view, const json::value*> sorted;
-        for (const auto& member : *map) {
-            sorted.emplace(member.key(), &member.value());
-        }
-        for (const auto& [key, member] : sorted) {
-            text += (text.empty() ? "" : ",") + json::serialize(json::string_view(key)) + ':' +
-                    canonical_json(*member);
-        }
-        return '{' + text + '}';
-    }
-    if (const json::array* list = value.if_array()) {
-        for (const json::value& element : *list) {
-            text += (text.empty() ? "" : ",") + canonical_json(element);
-        }
-        return '[' + text + ']';
-    }
-    const double* real = value.if_double();
-    return real != nullptr && std::trunc(*real) == *real && std::abs(*real) < 1e18
-               ? std::to_string(static_cast<std::int64_t>(*real))
-               : json::serialize(value);
-}
-
-}  // namespace dag::cli
+}  // namespace dag::formats

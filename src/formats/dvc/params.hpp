@@ -6,7 +6,7 @@
 
 #include "formats/base/files.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 
 // Reads each file once: as JSON, TOML or Python by its extension, and otherwise as YAML.
 class ParamFiles {
@@ -22,7 +22,4 @@ private:
 // wildcards, if they match only one value.
 const boost::json::value* find_param(const boost::json::value& file, const std::string& name);
 
-// Equal text for values that Python holds equal: keys are sorted, and 1.0 is 1.
-std::string canonical_json(const boost::json::value& value);
-
-}  // namespace dag::cli
+}  // namespace dag::formats

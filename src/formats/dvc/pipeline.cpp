@@ -3,15 +3,16 @@
 #include <boost/json/value_from.hpp>
 #include <boost/json/value_to.hpp>
 
-#include "cli/base/terminal.hpp"
 #include "core/pipeline/pipeline.hpp"
 #include "core/pipeline/pipeline_paths.hpp"
 #include "core/text/text.hpp"
+#include "formats/base/json.hpp"
 #include "formats/base/problem.hpp"
+#include "formats/base/warnings.hpp"
 #include "formats/dvc/templates.hpp"
 #include "formats/dvc/yaml.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 namespace {
 
 namespace fs = std::filesystem;
@@ -243,4 +244,4 @@ std::string recorded_hash(const json::object& entry) {
     return sha256(canonical_json(others));
 }
 
-}  // namespace dag::cli
+}  // namespace dag::formats

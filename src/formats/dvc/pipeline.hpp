@@ -5,7 +5,7 @@
 
 #include "formats/dvc/stages.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 
 class DvcPipeline {
 public:
@@ -41,4 +41,4 @@ boost::json::object payload_of_stages(const boost::json::object& definitions);
 // The members of an entry of dvc.lock or of a .dvc file that identify its content, as text.
 std::string recorded_hash(const boost::json::object& entry);
 
-}  // namespace dag::cli
+}  // namespace dag::formats

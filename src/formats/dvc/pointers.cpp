@@ -3,7 +3,7 @@
 #include "formats/dvc/schema.hpp"
 #include "formats/dvc/stages.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 namespace {
 
 namespace json = boost::json;
@@ -53,4 +53,4 @@ DvcFile read_pointer_file(const Path& path, const Project& project) {
     }
 }
 
-}  // namespace dag::cli
+}  // namespace dag::formats

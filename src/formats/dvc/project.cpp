@@ -7,7 +7,7 @@
 #include "formats/base/problem.hpp"
 #include "formats/dvc/yaml.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 namespace {
 
 namespace fs = std::filesystem;
@@ -116,4 +116,4 @@ void Project::find_dvc_files(const Path& folder, FunctionRef<void(const Path&)> 
     }
 }
 
-}  // namespace dag::cli
+}  // namespace dag::formats

@@ -6,7 +6,7 @@
 #include "core/base/function_ref.hpp"
 #include "formats/dvc/ignore.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 
 class Project {
 public:
@@ -48,4 +48,4 @@ private:
 // The folder itself or its nearest ancestor that has one of these entries; empty if none has.
 Path find_ancestor_with(Path folder, std::initializer_list<const char*> names);
 
-}  // namespace dag::cli
+}  // namespace dag::formats

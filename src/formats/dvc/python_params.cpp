@@ -8,7 +8,7 @@
 #include "formats/dvc/python_tokens.hpp"
 #include "formats/dvc/templates.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 namespace {
 
 namespace json = boost::json;
@@ -177,4 +177,4 @@ json::object parse_python_params(std::string_view source) {
     return params;
 }
 
-}  // namespace dag::cli
+}  // namespace dag::formats

@@ -7,7 +7,7 @@
 
 #include "core/text/unicode.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 namespace {
 
 using Kind = PythonToken::Kind;
@@ -160,4 +160,4 @@ std::vector<PythonLine> tokenize_python(std::string_view source) {
     return Tokenizer(source).run();
 }
 
-}  // namespace dag::cli
+}  // namespace dag::formats

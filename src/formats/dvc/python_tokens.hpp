@@ -5,7 +5,7 @@
 #include <string_view>
 #include <vector>
 
-namespace dag::cli {
+namespace dag::formats {
 
 struct PythonToken {
     // A word is a name, a keyword or a number. A template is an f-string or a t-string.
@@ -31,4 +31,4 @@ struct PythonSyntaxError {
 // Leaves out comments and empty lines. Throws PythonSyntaxError for an open string or bracket.
 std::vector<PythonLine> tokenize_python(std::string_view source);
 
-}  // namespace dag::cli
+}  // namespace dag::formats

@@ -4,7 +4,7 @@
 #include "formats/base/problem.hpp"
 #include "formats/dvc/templates.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 namespace {
 
 namespace json = boost::json;
@@ -141,4 +141,4 @@ std::string as_path(const json::value& value, std::string_view what) {
     return spell_value(value);
 }
 
-}  // namespace dag::cli
+}  // namespace dag::formats

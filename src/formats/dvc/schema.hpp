@@ -6,7 +6,7 @@
 
 #include "formats/dvc/yaml.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 
 // Each returns warnings, with file and line, for unknown members and for stages without a command.
 std::vector<std::string> check_dvc_yaml(const Path& file, const boost::json::object& top,
@@ -20,4 +20,4 @@ const boost::json::array& list_in(const boost::json::object& map, std::string_vi
 bool flag_in(const boost::json::object& map, std::string_view name);
 std::string as_path(const boost::json::value& value, std::string_view what);
 
-}  // namespace dag::cli
+}  // namespace dag::formats

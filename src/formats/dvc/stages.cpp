@@ -10,7 +10,7 @@
 #include "formats/dvc/schema.hpp"
 #include "formats/dvc/templates.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 namespace {
 
 namespace json = boost::json;
@@ -228,4 +228,4 @@ DvcFile read_dvc_yaml(const Path& path, const Project& project, ParamFiles& para
             check_dvc_yaml(path, top, lines), top.contains("stages")};
 }
 
-}  // namespace dag::cli
+}  // namespace dag::formats

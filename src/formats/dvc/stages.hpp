@@ -8,7 +8,7 @@
 #include "formats/dvc/params.hpp"
 #include "formats/dvc/project.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 
 // All paths in these are resolved by the project.
 struct Param {
@@ -52,4 +52,4 @@ struct DvcFile {
 DvcFile read_dvc_yaml(const Path& path, const Project& project, ParamFiles& param_files);
 DvcFile read_pointer_file(const Path& path, const Project& project);
 
-}  // namespace dag::cli
+}  // namespace dag::formats

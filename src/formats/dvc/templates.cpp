@@ -7,7 +7,7 @@
 
 #include "formats/base/problem.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 namespace {
 
 namespace json = boost::json;
@@ -138,4 +138,4 @@ json::value interpolate(const json::value& value, const Scopes& scopes) {
     return value.is_string() ? interpolate_text(value.get_string(), scopes) : value;
 }
 
-}  // namespace dag::cli
+}  // namespace dag::formats

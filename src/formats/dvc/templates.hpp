@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-namespace dag::cli {
+namespace dag::formats {
 
 // Looked through from the last to the first.
 using Scopes = std::vector<const boost::json::object*>;
@@ -20,4 +20,4 @@ const boost::json::value* look_up(const boost::json::object& scope, std::string_
 // its type.
 boost::json::value interpolate(const boost::json::value& value, const Scopes& scopes);
 
-}  // namespace dag::cli
+}  // namespace dag::formats

@@ -9,7 +9,7 @@
 #include "formats/base/problem.hpp"
 #include "formats/dvc/numbers.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 namespace {
 
 namespace json = boost::json;
@@ -202,4 +202,4 @@ std::string at_line(const Path& file, std::size_t line, std::string_view message
     return shown_path(file) + ", line " + std::to_string(line) + ": " + std::string(message);
 }
 
-}  // namespace dag::cli
+}  // namespace dag::formats

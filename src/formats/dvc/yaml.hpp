@@ -6,7 +6,7 @@
 
 #include "formats/base/files.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 
 // The line of a value, and of its members or elements.
 struct Lines {
@@ -24,4 +24,4 @@ boost::json::value read_yaml(const Path& path, Lines* lines = nullptr);
 std::string at_line(const Path& file, std::size_t line, std::string_view message);
 std::string shown_path(const Path& file);
 
-}  // namespace dag::cli
+}  // namespace dag::formats

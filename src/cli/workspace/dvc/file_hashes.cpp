@@ -10,7 +10,6 @@
 
 #include "cli/base/terminal.hpp"
 #include "core/base/function_ref.hpp"
-#include "formats/base/problem.hpp"
 #include "formats/dvc/md5.hpp"
 #include "formats/dvc/yaml.hpp"
 

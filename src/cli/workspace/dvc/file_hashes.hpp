@@ -7,7 +7,7 @@
 #include <map>
 #include <vector>
 
-#include "formats/base/files.hpp"
+#include "cli/base/basics.hpp"
 
 namespace dag::cli {
 

@@ -4,7 +4,6 @@
 
 #include "cli/base/terminal.hpp"
 #include "core/text/text.hpp"
-#include "formats/base/problem.hpp"
 #include "formats/dvc/schema.hpp"
 
 namespace dag::cli {

@@ -3,7 +3,7 @@
 
 #include <boost/json/value.hpp>
 
-#include "formats/base/files.hpp"
+#include "cli/base/basics.hpp"
 
 namespace dag::cli {
 

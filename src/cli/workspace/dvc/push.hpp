@@ -1,8 +1,8 @@
 // dagctl extract and dagctl push, for a pipeline.
 #pragma once
 
+#include "cli/base/basics.hpp"
 #include "cli/client/relay.hpp"
-#include "formats/base/files.hpp"
 
 namespace dag::cli {
 

@@ -87,8 +87,9 @@ MergeResult check_merge(const MergeRequest& request) {
 
 MergeResult merge_documents(const MergeRequest& request, const Path& output) {
     auto versions = std::make_unique<Versions>(request, request);
-    const bool is_one_release = versions->base.release == versions->ours.release &&
-                                versions->base.release == versions->theirs.release;
+    const bool is_one_release =
+        versions->base.document.release == versions->ours.document.release &&
+        versions->base.document.release == versions->theirs.document.release;
     if (is_one_release && !versions->plan.conflicts.empty()) {
         return versions->result();
     }
@@ -102,8 +103,8 @@ MergeResult merge_documents(const MergeRequest& request, const Path& output) {
 
     FreeCad freecad(request.token, request.time_limit);
     const Release running =
-        require_release(freecad, {{request.ours.string(), versions->ours.release},
-                                  {request.theirs.string(), versions->theirs.release}});
+        require_release(freecad, {{request.ours.string(), versions->ours.document.release},
+                                  {request.theirs.string(), versions->theirs.document.release}});
     StagingFolder staging;
     const Path home = std::filesystem::absolute(request.home);
     const Path merged = staging.place_of(home).replace_extension(
@@ -113,7 +114,7 @@ MergeResult merge_documents(const MergeRequest& request, const Path& output) {
         copy_document(version.path, copy);
         staging.copy_links(copy, home, {version.path.parent_path(), output.parent_path()});
         // What a newer FreeCAD adds or renames must not pass for an edit.
-        if (version.release != running) {
+        if (version.document.release != running) {
             freecad.call({{"do", "convert"}, {"path", copy.string()}});
         }
         return copy;
@@ -122,7 +123,7 @@ MergeResult merge_documents(const MergeRequest& request, const Path& output) {
     copies.base = stage(versions->base, "base");
     copies.ours = stage(versions->ours, "ours");
     copies.theirs = stage(versions->theirs, "theirs");
-    if (!is_one_release || versions->base.release != running) {
+    if (!is_one_release || versions->base.document.release != running) {
         versions = std::make_unique<Versions>(request, copies);
     }
     MergeResult result = versions->result();

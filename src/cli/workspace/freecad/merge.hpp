@@ -3,6 +3,7 @@
 
 #include <chrono>
 
+#include "cli/base/basics.hpp"
 #include "formats/freecad/merge/plan.hpp"
 
 namespace dag::cli {

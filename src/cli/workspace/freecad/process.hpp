@@ -6,9 +6,10 @@
 #include <boost/json/value.hpp>
 #include <chrono>
 #include <functional>
+#include <map>
 
 #include "cli/workspace/freecad/staging.hpp"
-#include "formats/freecad/merge/version.hpp"
+#include "formats/freecad/document/parsing.hpp"
 
 namespace dag::cli {
 

@@ -6,24 +6,11 @@
 #include <cstring>
 #include <fstream>
 
-#include "formats/freecad/merge/version.hpp"
+#include "formats/freecad/document/parsing.hpp"
 
 namespace dag::cli {
 
 namespace fs = std::filesystem;
-
-TemporaryFolder::TemporaryFolder() {
-    std::string name = fs::absolute(fs::temp_directory_path()) / "dagctl.XXXXXX";
-    if (mkdtemp(name.data()) == nullptr) {
-        throw Problem("cannot make " + name + ": " + std::strerror(errno));
-    }
-    path = name;
-}
-
-TemporaryFolder::~TemporaryFolder() {
-    std::error_code ignored;
-    fs::remove_all(path, ignored);
-}
 
 void write_file(const Path& file, std::string_view bytes) {
     if (!std::ofstream(file, std::ios::binary).write(bytes.data(), std::ssize(bytes)).flush()) {
@@ -66,7 +53,7 @@ Path StagingFolder::place_of(const Path& original) const {
 void StagingFolder::copy_links(const Path& file, const Path& home,
                                const std::vector<Path>& other_folders) {
     copied_.insert(place_of(home));
-    for (const std::string& link : linked_files(file)) {
+    for (const std::string& link : written_links(file)) {
         const Path place = home.parent_path() / link;
         std::vector<Path> candidates{place};
         for (const Path& folder : other_folders) {
@@ -75,7 +62,10 @@ void StagingFolder::copy_links(const Path& file, const Path& home,
         for (const Path& candidate : candidates) {
             if (fs::is_regular_file(candidate) && copied_.insert(place_of(place)).second) {
                 copy_document(candidate, place_of(place));
-                copy_links(candidate, place, {candidate.parent_path()});
+                // A2plus also imports STEP files.
+                if (is_document(candidate)) {
+                    copy_links(candidate, place, {candidate.parent_path()});
+                }
             }
         }
     }

@@ -4,20 +4,9 @@
 #include <set>
 #include <vector>
 
-#include "formats/base/files.hpp"
-#include "formats/base/problem.hpp"
+#include "cli/base/basics.hpp"
 
 namespace dag::cli {
-
-// Removed with all that it holds.
-class TemporaryFolder {
-public:
-    TemporaryFolder();
-    TemporaryFolder(const TemporaryFolder&) = delete;
-    ~TemporaryFolder();
-
-    Path path;
-};
 
 void write_file(const Path& file, std::string_view bytes);
 

@@ -8,7 +8,6 @@
 #include <utility>
 
 #include "cli/workspace/sync/layout.hpp"
-#include "formats/base/problem.hpp"
 
 namespace dag::cli {
 namespace {

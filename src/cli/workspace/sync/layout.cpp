@@ -6,6 +6,7 @@
 #include <optional>
 
 #include "cli/workspace/sync/manifest.hpp"
+#include "formats/freecad/document/parsing.hpp"
 
 namespace dag::cli {
 namespace {
@@ -181,6 +182,18 @@ Layout lay_out(const std::vector<SyncedFile>& files) {
         }
     }
     return layout;
+}
+
+std::vector<std::string> relative_links(const Path& file) try {
+    std::vector<std::string> links;
+    for (const std::string& link : written_links(file)) {
+        if (!link.starts_with('/') && link.find(":/") == link.npos) {
+            links.push_back(link);
+        }
+    }
+    return links;
+} catch (const Problem&) {
+    return {};
 }
 
 }  // namespace dag::cli

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "formats/base/files.hpp"
+#include "cli/base/basics.hpp"
 
 namespace dag::cli {
 

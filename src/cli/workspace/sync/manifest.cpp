@@ -12,7 +12,6 @@
 #include "cli/base/output_file.hpp"
 #include "cli/base/terminal.hpp"
 #include "core/text/text.hpp"
-#include "formats/base/problem.hpp"
 
 namespace dag::cli {
 namespace {

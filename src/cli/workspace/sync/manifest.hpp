@@ -7,7 +7,7 @@
 #include <optional>
 #include <string>
 
-#include "formats/base/files.hpp"
+#include "cli/base/basics.hpp"
 
 namespace dag::cli {
 

@@ -8,7 +8,7 @@
 
 #include "formats/base/problem.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 namespace {
 
 namespace fs = std::filesystem;
@@ -67,7 +67,8 @@ std::string document_name(const Path& path) {
                            .string());
 }
 
-Archive::Archive(const Path& path) : path_(document_path(path)), zip_(nullptr, zip_discard) {
+Archive::Archive(const Path& path)
+    : given_path_(path), path_(document_path(path)), zip_(nullptr, zip_discard) {
     if (std::error_code unreadable; fs::is_directory(path_, unreadable)) {
         return;
     }
@@ -183,4 +184,4 @@ std::optional<std::string> Archive::read(const std::string& name) {
     return bytes;
 }
 
-}  // namespace dag::cli
+}  // namespace dag::formats

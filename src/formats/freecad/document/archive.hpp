@@ -10,7 +10,7 @@
 
 struct zip;
 
-namespace dag::cli {
+namespace dag::formats {
 
 // Whether it has a Document.xml. A file with one of FreeCAD's endings counts even if it is damaged.
 bool is_document(const Path& path);
@@ -30,12 +30,15 @@ public:
     bool contains(const std::string& name) const;
     // In the zip file's order; a folder's are sorted.
     std::vector<std::string> names() const;
+    // As the user spelled it, for messages.
+    const Path& given_path() const { return given_path_; }
 
 private:
     void open_wrapped_document();
     std::optional<Path> file_in_folder(const std::string& name) const;
     void append(std::string& bytes, std::string_view block, const std::string& name);
 
+    Path given_path_;
     Path path_;
     // A document that was zipped once more.
     std::string wrapped_;
@@ -46,4 +49,4 @@ private:
     std::size_t bytes_read_ = 0;
 };
 
-}  // namespace dag::cli
+}  // namespace dag::formats

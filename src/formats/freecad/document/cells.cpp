@@ -5,7 +5,7 @@
 
 #include "formats/freecad/document/xml.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 namespace {
 
 struct Address {
@@ -106,4 +106,4 @@ std::vector<std::string> members_named(const Object& object, const std::string& 
     return names;
 }
 
-}  // namespace dag::cli
+}  // namespace dag::formats

@@ -3,7 +3,7 @@
 
 #include "formats/freecad/document/object.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 
 bool is_sheet(std::string_view type);
 bool is_varset(std::string_view type);
@@ -19,4 +19,4 @@ bool is_address(std::string_view name);
 std::vector<std::string> members_named(const Object& object, const std::string& first,
                                        const std::string& last = "");
 
-}  // namespace dag::cli
+}  // namespace dag::formats

@@ -3,7 +3,7 @@
 #include "formats/freecad/document/links.hpp"
 #include "formats/freecad/document/xml.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 namespace {
 
 bool lists_children(const Object& object, const Link& link) {
@@ -174,4 +174,4 @@ void read_containment(Document& document) {
     }
 }
 
-}  // namespace dag::cli
+}  // namespace dag::formats

@@ -3,7 +3,7 @@
 
 #include "formats/freecad/document/document.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 
 // A Part, a folder, a link group, an assembly or a drawing's page. A Body is none: it has a shape.
 bool is_group(std::string_view type);
@@ -23,4 +23,4 @@ bool is_shown_in(const Object& parent, const Object& child, std::size_t position
 // Fills in each object's parent and is_built_from, and adds the hidden links that follow from them.
 void read_containment(Document& document);
 
-}  // namespace dag::cli
+}  // namespace dag::formats

@@ -10,27 +10,8 @@
 #include "formats/freecad/document/properties_hash.hpp"
 #include "formats/freecad/document/xml.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 namespace {
-
-void parse(Archive& archive, const Path& file, pugi::xml_document& xml) {
-    const std::optional<std::string> bytes = archive.read("Document.xml");
-    if (!bytes) {
-        throw Problem(file.string() + " is not a FreeCAD document: it has no Document.xml");
-    }
-    pugi::xml_parse_result parsed = xml.load_buffer(bytes->data(), bytes->size());
-    if (parsed.encoding == pugi::encoding_utf8) {
-        if (const std::string repaired = repair_utf8(*bytes); repaired != *bytes) {
-            parsed = xml.load_buffer(repaired.data(), repaired.size());
-        }
-    }
-    if (!parsed || !xml.child("Document").child("Objects")) {
-        throw Problem("Document.xml in " + file.string() + " is damaged: " +
-                      (parsed
-                           ? "it lists no objects"
-                           : parsed.description() + (" at byte " + std::to_string(parsed.offset))));
-    }
-}
 
 // Old versions wrote the local time in words, which cannot be compared.
 std::string utc_time(const std::string& text) {
@@ -60,12 +41,11 @@ Document::Document(const Path& file, const Path& location)
     : path(document_path(location.empty() ? file : location)),
       xml_(std::make_shared<pugi::xml_document>()) {
     Archive archive(file);
-    parse(archive, file, *xml_);
-    const pugi::xml_node root = xml_->child("Document");
+    root = parse_document(archive, *xml_);
     label = value_of(root, "Label").value();
-    version = attribute(root, "ProgramVersion");
+    release = release_in(root);
     saved_at = utc_time(value_of(root, "LastModifiedDate").value());
-    list_objects(root);
+    list_objects();
     read_links(*this);
     read_containment(*this);
     for (Object& object : objects) {
@@ -74,7 +54,7 @@ Document::Document(const Path& file, const Path& location)
     }
 }
 
-void Document::list_objects(pugi::xml_node root) {
+void Document::list_objects() {
     std::map<std::string, pugi::xml_node> data;
     for (const pugi::xml_node element : root.child("ObjectData").children("Object")) {
         data[attribute(element, "name")] = element;
@@ -83,6 +63,7 @@ void Document::list_objects(pugi::xml_node root) {
         Object& object = objects.emplace_back();
         object.name = attribute(element, "name");
         object.type = attribute(element, "type");
+        object.id = attribute(element, "id");
         object.data = data[object.name];
         object.label = value_of(object.data, "Label").as_string(object.name.c_str());
         object.is_touched = element.attribute("Touched").as_bool();
@@ -96,6 +77,11 @@ void Document::list_objects(pugi::xml_node root) {
         by_label_.emplace(object.label, objects.size() - 1);
         list_members(object);
     }
+}
+
+const Object* Document::find_by_name(const std::string& name) const {
+    const auto found = by_name_.find(name);
+    return found == by_name_.end() ? nullptr : &objects[found->second];
 }
 
 // As in FreeCAD, a bare word that is no object's name may be a label.
@@ -113,4 +99,4 @@ std::string Document::fingerprint() const {
     return hash.hex();
 }
 
-}  // namespace dag::cli
+}  // namespace dag::formats

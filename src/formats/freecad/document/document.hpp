@@ -4,31 +4,35 @@
 #include <memory>
 
 #include "formats/freecad/document/object.hpp"
+#include "formats/freecad/document/parsing.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 
 struct Document {
     // Refuses a damaged document. Links are relative to `location`, by default the file's own.
     explicit Document(const Path& file, const Path& location = {});
 
+    const Object* find_by_name(const std::string& name) const;
+    // Resolves a name as a link or an expression does: as a label, if no object has that name.
     const Object* find(const std::string& name, bool is_label = false) const;
-    // Of all its objects' hashes and links: the same for a document that was only saved again.
+    // A hash of all its objects' hashes, which stays when the document is only saved again.
     std::string fingerprint() const;
 
     Path path;  // absolute
     std::string label;
-    // Of the FreeCAD that saved it, as 1.0R39319; empty if it is very old.
-    std::string version;
+    // The <Document> element, which lives as long as any copy of this object.
+    pugi::xml_node root;
+    Release release;
     // In UTC, as 2026-01-31T12:00:00Z; empty if unknown.
     std::string saved_at;
     std::vector<Object> objects;
 
 private:
-    void list_objects(pugi::xml_node root);
+    void list_objects();
 
     std::shared_ptr<pugi::xml_document> xml_;
     std::map<std::string, std::size_t> by_name_;
     std::map<std::string, std::size_t> by_label_;
 };
 
-}  // namespace dag::cli
+}  // namespace dag::formats

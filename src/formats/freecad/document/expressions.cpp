@@ -8,7 +8,7 @@
 #include "formats/freecad/document/references.hpp"
 #include "formats/freecad/document/xml.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 namespace {
 
 bool has_member(const Object& object, const std::string& name) {
@@ -229,4 +229,4 @@ void read_expressions(Document& document) {
     }
 }
 
-}  // namespace dag::cli
+}  // namespace dag::formats

@@ -3,9 +3,9 @@
 
 #include "formats/freecad/document/document.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 
 // Adds their references to each object's links, and fills in its expressions.
 void read_expressions(Document& document);
 
-}  // namespace dag::cli
+}  // namespace dag::formats

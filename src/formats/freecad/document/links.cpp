@@ -5,7 +5,7 @@
 #include "formats/freecad/document/expressions.hpp"
 #include "formats/freecad/document/xml.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 namespace {
 
 // These point back at an owner, or only serve the display.
@@ -33,7 +33,7 @@ void read_import(Object& object, const Document& document) {
     Link link;
     link.kind = Link::Kind::import;
     link.holder = "sourceFile";
-    link.file = linked_path(document, value_of(object.data, "sourceFile").value());
+    link.file = linked_path(document, imported_file(object.data));
     if (extension_of(link.file) == ".fcstd") {
         object.links.push_back(std::move(link));
     }
@@ -106,4 +106,4 @@ void read_links(Document& document) {
     }
 }
 
-}  // namespace dag::cli
+}  // namespace dag::formats

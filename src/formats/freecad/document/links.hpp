@@ -3,7 +3,7 @@
 
 #include "formats/freecad/document/document.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 
 // Fills in each object's links, inputs and expressions.
 void read_links(Document& document);
@@ -20,4 +20,4 @@ std::vector<std::string> objects_on_path(std::string_view sub);
 // The object that one of those stands for.
 const Object* find_on_path(const Document& document, const std::string& step);
 
-}  // namespace dag::cli
+}  // namespace dag::formats

@@ -3,7 +3,7 @@
 #include <charconv>
 #include <cmath>
 
-namespace dag::cli {
+namespace dag::formats {
 
 std::optional<double> parse_double(std::string_view text) {
     double number = 0;
@@ -36,4 +36,4 @@ std::string rounded_text(std::string_view text) {
     return number ? rounded_text(*number) : std::string(text);
 }
 
-}  // namespace dag::cli
+}  // namespace dag::formats

@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-namespace dag::cli {
+namespace dag::formats {
 
 // Nothing unless all of the text is a number.
 std::optional<double> parse_double(std::string_view text);
@@ -18,4 +18,4 @@ std::string rounded_text(double number, int decimals = 6);
 // Text that is no number stays as it is.
 std::string rounded_text(std::string_view text);
 
-}  // namespace dag::cli
+}  // namespace dag::formats

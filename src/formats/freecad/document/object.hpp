@@ -11,7 +11,7 @@
 
 #include "formats/base/files.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 
 // What an object refers to.
 struct Link {
@@ -47,6 +47,8 @@ struct Object {
     std::string name;
     std::string label;
     std::string type;
+    // FreeCAD's number for it, which an object that later takes its name does not get.
+    std::string id;
     // Its element in ObjectData.
     pugi::xml_node data;
     // The Body, Part, group or page that holds it, if any.
@@ -82,4 +84,4 @@ struct Object {
     const Link* link_of(std::string_view property) const;
 };
 
-}  // namespace dag::cli
+}  // namespace dag::formats

@@ -2,14 +2,14 @@
 
 #include <zip.h>
 
-#include <cstring>
 #include <set>
 
 #include "formats/base/problem.hpp"
 #include "formats/freecad/document/archive.hpp"
+#include "formats/freecad/document/parsing.hpp"
 #include "formats/freecad/document/xml.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 namespace {
 
 // FreeCAD reads the zip file from front to back, and expects each entry in the order in which the
@@ -25,8 +25,7 @@ std::vector<std::string> entries_in_order(Archive& archive) {
     for (const char* name : {"Document.xml", "GuiDocument.xml"}) {
         add(name);
         pugi::xml_document xml;
-        const std::string bytes = archive.read(name).value_or("");
-        xml.load_buffer(bytes.data(), bytes.size());
+        parse_entry(archive, name, xml);
         for (const pugi::xml_node element : elements_below(xml)) {
             if (std::string_view(element.name()) != "XLink") {
                 add(attribute(element, "file"));
@@ -40,25 +39,6 @@ std::vector<std::string> entries_in_order(Archive& archive) {
 }  // namespace
 
 PackedFolder::PackedFolder(const Path& folder) {
-    std::string scratch = std::filesystem::temp_directory_path() / "dagctl.XXXXXX";
-    if (mkdtemp(scratch.data()) == nullptr) {
-        throw Problem("cannot create " + scratch + ": " + std::strerror(errno));
-    }
-    scratch_ = scratch;
-    try {
-        pack(folder);
-    } catch (...) {
-        std::filesystem::remove_all(scratch_);
-        throw;
-    }
-}
-
-PackedFolder::~PackedFolder() {
-    std::error_code ignored;
-    std::filesystem::remove_all(scratch_, ignored);
-}
-
-void PackedFolder::pack(const Path& folder) const {
     constexpr std::time_t year_2000 = 946728000;
     Archive archive(folder);
     std::unique_ptr<zip_t, void (*)(zip_t*)> zip(zip_open(file().c_str(), ZIP_CREATE, nullptr),
@@ -84,4 +64,4 @@ void PackedFolder::pack(const Path& folder) const {
     [[maybe_unused]] const zip_t* closed = zip.release();
 }
 
-}  // namespace dag::cli
+}  // namespace dag::formats

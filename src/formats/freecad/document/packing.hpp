@@ -3,21 +3,17 @@
 
 #include "formats/base/files.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 
 // A temporary zip file of a folder. The same entries give the same bytes.
 class PackedFolder {
 public:
     explicit PackedFolder(const Path& folder);
-    PackedFolder(const PackedFolder&) = delete;
-    ~PackedFolder();
 
-    Path file() const { return scratch_ / "document.FCStd"; }
+    Path file() const { return scratch_.path / "document.FCStd"; }
 
 private:
-    void pack(const Path& folder) const;
-
-    Path scratch_;
+    TemporaryFolder scratch_;
 };
 
-}  // namespace dag::cli
+}  // namespace dag::formats

@@ -6,7 +6,7 @@
 #include "formats/freecad/document/values.hpp"
 #include "formats/freecad/document/xml.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 namespace {
 
 void add_field(Sha256& hash, std::string_view text) {
@@ -130,7 +130,7 @@ void hash_object(Object& object, const Document& document, Archive& archive) {
     object.properties["(hidden contents)"] = hidden_contents(object, document);
     // An object that has been repaired from outside is then no longer failed.
     object.properties["(invalid)"] = object.error ? "true" : "";
-    reconcile_versions(object, document.version);
+    reconcile_releases(object, attribute(document.root, "ProgramVersion"));
     read_cells(object);
     add_expressions(object);
 
@@ -157,4 +157,4 @@ void hash_object(Object& object, const Document& document, Archive& archive) {
     object.hash = whole.hex();
 }
 
-}  // namespace dag::cli
+}  // namespace dag::formats

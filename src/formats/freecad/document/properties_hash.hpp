@@ -4,9 +4,9 @@
 #include "formats/freecad/document/archive.hpp"
 #include "formats/freecad/document/document.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 
 // Fills in the object's properties and hashes, and those of its members.
 void hash_object(Object& object, const Document& document, Archive& archive);
 
-}  // namespace dag::cli
+}  // namespace dag::formats

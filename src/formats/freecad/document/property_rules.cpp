@@ -3,7 +3,7 @@
 #include "formats/freecad/document/containers.hpp"
 #include "formats/freecad/document/xml.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 namespace {
 
 int choice(const Object& object, const char* property) {
@@ -182,4 +182,4 @@ bool has_unexplained_shape(const Object& object) {
                      "Part::CurveNet", "PartDesign::Feature", "PartDesign::Solid"});
 }
 
-}  // namespace dag::cli
+}  // namespace dag::formats

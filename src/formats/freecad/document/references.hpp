@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-namespace dag::cli {
+namespace dag::formats {
 
 // [Document#]first.second.third, where the document and the first name may be a <<Label>>. Only the
 // document can tell whether the first is an object, one's own property or cell, or a unit.
@@ -32,4 +32,4 @@ struct Term {
 
 std::vector<Term> terms_of(std::string_view expression);
 
-}  // namespace dag::cli
+}  // namespace dag::formats

@@ -3,7 +3,7 @@
 #include "formats/freecad/document/property_rules.hpp"
 #include "formats/freecad/document/xml.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 namespace {
 
 using Properties = std::map<std::string, std::string>;
@@ -128,7 +128,7 @@ void reconcile_part_design(Object& object, bool is_before_1_0) {
 
 }  // namespace
 
-void reconcile_versions(Object& object, std::string_view version) {
+void reconcile_releases(Object& object, std::string_view program_version) {
     Properties& properties = object.properties;
     const auto drop_empty = [&] {
         std::erase_if(properties, [](const auto& entry) { return entry.second.empty(); });
@@ -149,11 +149,12 @@ void reconcile_versions(Object& object, std::string_view version) {
         rename(properties, "Support", "AttachmentSupport");
     }
     if (object.type.starts_with("PartDesign::")) {
-        reconcile_part_design(object, version.empty() || version.starts_with("0."));
+        // Unlike in release_in(), the Link branch counts as 1.0. Stored hashes depend on that.
+        reconcile_part_design(object, program_version.empty() || program_version.starts_with("0."));
     } else if (object.type.starts_with("Sketcher::")) {
         reconcile_sketch(object);
     }
     drop_empty();
 }
 
-}  // namespace dag::cli
+}  // namespace dag::formats

@@ -10,7 +10,7 @@
 #include "common/crypto.hpp"
 #include "formats/freecad/document/numbers.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 namespace {
 
 // Three rows of a rigid motion with a uniform scale.
@@ -193,4 +193,4 @@ std::string shape_hash(std::string_view brep) {
     return brep.empty() ? "" : ShapeHasher(brep).hash();
 }
 
-}  // namespace dag::cli
+}  // namespace dag::formats

@@ -5,9 +5,9 @@
 #include <string>
 #include <string_view>
 
-namespace dag::cli {
+namespace dag::formats {
 
 // Of the text of a .brp entry. Empty if there is no shape.
 std::string shape_hash(std::string_view brep);
 
-}  // namespace dag::cli
+}  // namespace dag::formats

@@ -7,7 +7,7 @@
 #include "formats/freecad/document/numbers.hpp"
 #include "formats/freecad/document/xml.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 namespace {
 
 // Distance, DistanceX, DistanceY, Angle, Radius, SnellsLaw, Diameter and Weight.
@@ -107,4 +107,4 @@ std::string geometry_text(pugi::xml_node list, bool is_external) {
     return text;
 }
 
-}  // namespace dag::cli
+}  // namespace dag::formats

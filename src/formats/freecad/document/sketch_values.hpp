@@ -4,7 +4,7 @@
 #include <pugixml.hpp>
 #include <string>
 
-namespace dag::cli {
+namespace dag::formats {
 
 std::string constraints_text(pugi::xml_node list);
 
@@ -12,4 +12,4 @@ std::string constraints_text(pugi::xml_node list);
 // them.
 std::string geometry_text(pugi::xml_node list, bool is_external);
 
-}  // namespace dag::cli
+}  // namespace dag::formats

@@ -9,7 +9,7 @@
 #include "formats/freecad/document/sketch_values.hpp"
 #include "formats/freecad/document/xml.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 namespace {
 
 // A length before the text keeps it from running into what follows.
@@ -172,4 +172,4 @@ std::string constant_cell_text(std::string_view content) {
     return number ? exact_text(*number) + ' ' : '\'' + std::string(content);
 }
 
-}  // namespace dag::cli
+}  // namespace dag::formats

@@ -5,11 +5,11 @@
 #include "formats/freecad/document/archive.hpp"
 #include "formats/freecad/document/document.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 
 std::string value_text(pugi::xml_node property, const Document& document, Archive& archive);
 
 // Of a cell that has no formula.
 std::string constant_cell_text(std::string_view content);
 
-}  // namespace dag::cli
+}  // namespace dag::formats

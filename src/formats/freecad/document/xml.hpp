@@ -8,7 +8,7 @@
 #include <string_view>
 #include <vector>
 
-namespace dag::cli {
+namespace dag::formats {
 
 inline bool is_among(std::string_view name, std::initializer_list<std::string_view> names) {
     return std::find(names.begin(), names.end(), name) != names.end();
@@ -50,4 +50,4 @@ inline std::vector<pugi::xml_node> elements_below(pugi::xml_node top) {
     return elements;
 }
 
-}  // namespace dag::cli
+}  // namespace dag::formats

@@ -1,9 +1,9 @@
 #include "formats/freecad/graph/assembly.hpp"
 
-#include "cli/base/terminal.hpp"
+#include "formats/base/json.hpp"
 #include "formats/freecad/graph/cycles.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 namespace {
 
 void add_edges(Part& part, const std::vector<Dependency>& dependencies) {
@@ -105,4 +105,4 @@ json::object payload_of(const Document& document, bool has_cells) {
     return parts_of(alone, {{alone.top().item, plan}}).back().payload;
 }
 
-}  // namespace dag::cli
+}  // namespace dag::formats

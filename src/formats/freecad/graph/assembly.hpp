@@ -3,7 +3,7 @@
 
 #include "formats/freecad/graph/quantities.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 
 struct Part {
     std::string part_number;
@@ -31,4 +31,4 @@ std::vector<Part> parts_of(const LinkedDocuments& documents,
 // Without the edges from other documents.
 boost::json::object payload_of(const Document& document, bool has_cells = false);
 
-}  // namespace dag::cli
+}  // namespace dag::formats

@@ -3,7 +3,7 @@
 #include "core/graph/shortest_path.hpp"
 #include "core/graph/topological_order.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 namespace {
 
 class Numbering {
@@ -87,4 +87,4 @@ void drop_cyclic_hidden(std::map<std::string, std::vector<Dependency>>& by_item)
     }
 }
 
-}  // namespace dag::cli
+}  // namespace dag::formats

@@ -3,7 +3,7 @@
 
 #include "formats/freecad/graph/edges.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 
 // Refuses a cycle within one item, and names it. The server refuses one that runs through several.
 void refuse_cycle(const std::string& item, const Path& file,
@@ -13,4 +13,4 @@ void refuse_cycle(const std::string& item, const Path& file,
 // others and the hidden ones before it.
 void drop_cyclic_hidden(std::map<std::string, std::vector<Dependency>>& by_item);
 
-}  // namespace dag::cli
+}  // namespace dag::formats

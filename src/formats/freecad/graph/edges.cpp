@@ -2,12 +2,12 @@
 
 #include <tuple>
 
-#include "cli/base/terminal.hpp"
+#include "formats/base/warnings.hpp"
 #include "formats/freecad/document/cells.hpp"
 #include "formats/freecad/document/containers.hpp"
 #include "formats/freecad/graph/placing.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 namespace {
 
 class DependencyFinder {
@@ -167,4 +167,4 @@ std::vector<Dependency> dependencies_of(const LinkedFile& file, bool has_cells,
                : std::vector<Dependency>();
 }
 
-}  // namespace dag::cli
+}  // namespace dag::formats

@@ -4,7 +4,7 @@
 #include "formats/freecad/graph/linked_documents.hpp"
 #include "formats/freecad/graph/nodes.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 
 struct Dependency {
     std::string source_item;
@@ -24,4 +24,4 @@ std::vector<Dependency> dependencies_of(const LinkedFile& file, bool has_cells,
                                         const LinkedDocuments& documents,
                                         const NodeIndexes& indexes);
 
-}  // namespace dag::cli
+}  // namespace dag::formats

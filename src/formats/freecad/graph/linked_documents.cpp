@@ -2,11 +2,11 @@
 
 #include <strings.h>
 
-#include "cli/base/terminal.hpp"
 #include "formats/base/problem.hpp"
+#include "formats/base/warnings.hpp"
 #include "formats/freecad/document/archive.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 namespace {
 
 namespace fs = std::filesystem;
@@ -168,4 +168,4 @@ const LinkedFile* LinkedDocuments::target_of(const Link& link, const LinkedFile&
     return found == by_path_.end() ? nullptr : found->second;
 }
 
-}  // namespace dag::cli
+}  // namespace dag::formats

@@ -5,7 +5,7 @@
 
 #include "formats/freecad/document/document.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 
 struct LinkedFile {
     std::string item;
@@ -40,4 +40,4 @@ private:
     std::optional<std::vector<Path>> nearby_;
 };
 
-}  // namespace dag::cli
+}  // namespace dag::formats

@@ -1,12 +1,12 @@
 #include "formats/freecad/graph/nodes.hpp"
 
-#include "cli/base/terminal.hpp"
 #include "core/text/text.hpp"
+#include "formats/base/json.hpp"
 #include "formats/freecad/document/cells.hpp"
 #include "formats/freecad/document/containers.hpp"
 #include "formats/freecad/document/xml.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 namespace {
 
 constexpr std::size_t max_message_bytes = 2000;
@@ -188,4 +188,4 @@ const Object* NodeIndex::find(const std::string& name, bool is_label) const {
     return labelled == names_by_label_.end() ? nullptr : &objects_.at(labelled->second);
 }
 
-}  // namespace dag::cli
+}  // namespace dag::formats

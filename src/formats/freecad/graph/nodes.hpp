@@ -5,7 +5,7 @@
 
 #include "formats/freecad/document/document.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 
 struct NodeOptions {
     // Each cell and VarSet property has a node.
@@ -32,4 +32,4 @@ private:
     std::map<std::string, std::string> names_by_label_;
 };
 
-}  // namespace dag::cli
+}  // namespace dag::formats

@@ -5,7 +5,7 @@
 #include "formats/freecad/document/property_rules.hpp"
 #include "formats/freecad/document/xml.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 namespace {
 
 double number(const Object& object, const char* property) {
@@ -98,4 +98,4 @@ bool places_as_item(const Object& object, const Link& link, const Object& source
            (whole != nullptr ? !only_repeats(*whole) : !source.type.starts_with("App::Link"));
 }
 
-}  // namespace dag::cli
+}  // namespace dag::formats

@@ -3,7 +3,7 @@
 
 #include "formats/freecad/graph/linked_documents.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 
 struct Placing {
     enum class Kind {
@@ -29,4 +29,4 @@ bool only_repeats(const Object& object);
 bool places_as_item(const Object& object, const Link& link, const Object& source,
                     const LinkedFile& other);
 
-}  // namespace dag::cli
+}  // namespace dag::formats

@@ -2,14 +2,14 @@
 
 #include <utility>
 
-#include "cli/base/terminal.hpp"
 #include "formats/base/problem.hpp"
+#include "formats/base/warnings.hpp"
 #include "formats/freecad/document/containers.hpp"
 #include "formats/freecad/document/links.hpp"
 #include "formats/freecad/document/xml.hpp"
 #include "formats/freecad/graph/placing.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 namespace {
 
 constexpr int max_depth = 500;
@@ -245,4 +245,4 @@ std::map<std::string, Quantities> count_components(const LinkedDocuments& docume
     return components;
 }
 
-}  // namespace dag::cli
+}  // namespace dag::formats

@@ -3,7 +3,7 @@
 
 #include "formats/freecad/graph/edges.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 
 // By item.
 using Quantities = std::map<std::string, double>;
@@ -15,4 +15,4 @@ std::map<std::string, Quantities> count_components(const LinkedDocuments& docume
                                                    const NodeIndexes& indexes,
                                                    const std::set<std::string>& placed_items);
 
-}  // namespace dag::cli
+}  // namespace dag::formats

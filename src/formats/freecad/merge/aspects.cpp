@@ -3,9 +3,10 @@
 
 #include <algorithm>
 
+#include "formats/freecad/document/xml.hpp"
 #include "formats/freecad/merge/digest.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 namespace {
 
 // Bits of a property's status attribute.
@@ -14,7 +15,7 @@ constexpr unsigned read_only = 1U << 2 | 1U << 24;
 constexpr unsigned dynamic = 1U << 21;
 constexpr unsigned output = 1U << 7 | 1U << 27;
 
-bool is_merged_elsewhere(const StoredObject& object, pugi::xml_node property) {
+bool is_merged_elsewhere(const Object& object, pugi::xml_node property) {
     static const std::set<std::string_view> of_sketch{
         "Geometry",      "Constraints", "ExternalGeometry", "ExternalGeo",
         "ExternalTypes", "Exports",     "FullyConstrained"};
@@ -30,27 +31,27 @@ bool is_merged_elsewhere(const StoredObject& object, pugi::xml_node property) {
            (object.type.starts_with("Sketcher::") && of_sketch.contains(name));
 }
 
-bool has_computed_placement(const StoredObject& object) {
-    if (const pugi::xml_node mode = stored_value(object.data, "MapMode")) {
+bool has_computed_placement(const Object& object) {
+    if (const pugi::xml_node mode = property_of(object.data, "MapMode")) {
         // The modes before these are "Deactivated" and "Translate", which keeps the rotation.
         return mode.attribute("value").as_int() > 1;
     }
-    return object.type != "PartDesign::Body" && stored_value(object.data, "BaseFeature");
+    return object.type != "PartDesign::Body" && property_of(object.data, "BaseFeature");
 }
 
-bool is_computed(const StoredObject& object, pugi::xml_node property) {
+bool may_be_recomputed(const Object& object, pugi::xml_node property) {
     const std::string_view name = property.attribute("name").value();
     const std::string_view type = property.attribute("type").value();
     const unsigned status = property.attribute("status").as_uint();
     if (name == "Placement" || name == "LinkPlacement") {
         return has_computed_placement(object);
     }
-    if (name == "Direction" && stored_value(object.data, "UseCustomVector")) {
-        return !stored_value(object.data, "UseCustomVector").attribute("value").as_bool();
+    if (name == "Direction" && property_of(object.data, "UseCustomVector")) {
+        return !property_of(object.data, "UseCustomVector").attribute("value").as_bool();
     }
     // Nothing computes a property that a user added to a built-in type.
     if (type.find("Link") != type.npos || type.find("String") != type.npos ||
-        name == "Visibility" || ((status & dynamic) != 0 && !stored_value(object.data, "Proxy"))) {
+        name == "Visibility" || ((status & dynamic) != 0 && !property_of(object.data, "Proxy"))) {
         return false;
     }
     return (status & (immutable | read_only | output)) != 0;
@@ -82,7 +83,7 @@ std::string lasting_element_names(const Version& version, pugi::xml_node propert
     return names;
 }
 
-Aspect property_aspect(Version& version, const StoredObject& object, pugi::xml_node property) {
+Aspect property_aspect(Version& version, const Object& object, pugi::xml_node property) {
     const std::string name = property.attribute("name").value();
     const auto expressions = expressions_on(object, name);
     const auto start = [&] {
@@ -105,7 +106,7 @@ Aspect property_aspect(Version& version, const StoredObject& object, pugi::xml_n
         }
     }
     Aspect aspect{digest.finish(),
-                  is_computed(object, property) ? start().finish() : "",
+                  may_be_recomputed(object, property) ? start().finish() : "",
                   expressions.empty() ? lasting_element_names(version, property) : "",
                   digest.uses,
                   {}};
@@ -150,11 +151,10 @@ Change change_between(const Aspect* before, const Aspect* after) {
                                                                             : Change::edited;
 }
 
-std::map<std::string, std::string> expressions_on(const StoredObject& object,
-                                                  std::string_view property) {
+std::map<std::string, std::string> expressions_on(const Object& object, std::string_view property) {
     std::map<std::string, std::string> expressions;
     for (const pugi::xml_node element :
-         stored_value(object.data, "ExpressionEngine").children("Expression")) {
+         property_of(object.data, "ExpressionEngine").children("Expression")) {
         std::string_view path = element.attribute("path").value();
         path.remove_prefix(path.starts_with('.') ? 1 : 0);
         if (path.substr(0, path.find_first_of(".[")) == property) {
@@ -165,9 +165,9 @@ std::map<std::string, std::string> expressions_on(const StoredObject& object,
     return expressions;
 }
 
-Aspects aspects_of(Version& version, const StoredObject& object) {
+Aspects aspects_of(Version& version, const Object& object) {
     Aspects aspects;
-    for (const pugi::xml_node property : object.data.child("Properties").children("Property")) {
+    for (const pugi::xml_node property : properties_of(object.data)) {
         if (!is_merged_elsewhere(object, property)) {
             aspects[{AspectKind::property, property.attribute("name").value()}] =
                 property_aspect(version, object, property);
@@ -180,7 +180,7 @@ Aspects aspects_of(Version& version, const StoredObject& object) {
     } else if (object.type == "Part::Feature") {
         Digest digest(version, &object, version.archive);
         digest.add_text(
-            version.archive.read(stored_value(object.data, "Shape").attribute("file").value())
+            version.archive.read(property_of(object.data, "Shape").attribute("file").value())
                 .value_or(""));
         aspects[{AspectKind::shape, "Shape"}].value = digest.finish();
     }
@@ -193,7 +193,7 @@ Aspects document_aspects(Version& version) {
         "CreationDate", "FileName",     "Label", "LastModifiedBy", "LastModifiedDate", "Tip",
         "TipName",      "TransientDir", "Uid"};
     Aspects aspects;
-    for (const pugi::xml_node property : version.root().child("Properties").children("Property")) {
+    for (const pugi::xml_node property : properties_of(version.document.root)) {
         if (const char* name = property.attribute("name").value(); !set_by_saving.contains(name)) {
             aspects[{AspectKind::property, name}].value = Digest(version, nullptr, version.archive)
                                                               .add_element(property.first_child())
@@ -203,4 +203,4 @@ Aspects document_aspects(Version& version) {
     return aspects;
 }
 
-}  // namespace dag::cli
+}  // namespace dag::formats

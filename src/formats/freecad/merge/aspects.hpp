@@ -3,7 +3,7 @@
 
 #include "formats/freecad/merge/version.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 
 enum class AspectKind {
     property,  // with the expressions that drive it
@@ -51,17 +51,16 @@ enum class Change {
 // Null stands for an aspect that the version does not have.
 Change change_between(const Aspect* before, const Aspect* after);
 
-Aspects aspects_of(Version& version, const StoredObject& object);
+Aspects aspects_of(Version& version, const Object& object);
 // The document's own properties, such as its licence.
 Aspects document_aspects(Version& version);
 
 // For aspects_of().
-void add_sketch_aspect(Version& version, const StoredObject& sketch, Aspects& aspects);
-void add_sheet_aspects(Version& version, const StoredObject& sheet, Aspects& aspects);
-void add_view_aspects(Version& version, const StoredObject& object, Aspects& aspects);
+void add_sketch_aspect(Version& version, const Object& sketch, Aspects& aspects);
+void add_sheet_aspects(Version& version, const Object& sheet, Aspects& aspects);
+void add_view_aspects(Version& version, const Object& object, Aspects& aspects);
 
 // The expressions that drive a property or parts of it, by the path after the property's name.
-std::map<std::string, std::string> expressions_on(const StoredObject& object,
-                                                  std::string_view property);
+std::map<std::string, std::string> expressions_on(const Object& object, std::string_view property);
 
-}  // namespace dag::cli
+}  // namespace dag::formats

@@ -2,18 +2,19 @@
 #include <cstdint>
 #include <cstring>
 
+#include "formats/freecad/document/xml.hpp"
 #include "formats/freecad/merge/aspects.hpp"
 #include "formats/freecad/merge/digest.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 namespace {
 
 // The constraints whose values come from an expression or a measurement.
-std::set<pugi::xml_node> computed_constraints(const StoredObject& sketch) {
+std::set<pugi::xml_node> computed_constraints(const Object& sketch) {
     const auto expressions = expressions_on(sketch, "Constraints");
     std::set<pugi::xml_node> computed;
     int index = 0;
-    for (const pugi::xml_node constraint : stored_value(sketch.data, "Constraints")) {
+    for (const pugi::xml_node constraint : property_of(sketch.data, "Constraints")) {
         const std::string name = constraint.attribute("Name").value();
         if (expressions.contains('[' + std::to_string(index++) + ']') ||
             expressions.contains('.' + name) || expressions.contains(".<<" + name + ">>") ||
@@ -50,7 +51,7 @@ void describe_palette(const std::string& list, bool has_materials, Aspect& aspec
 
 }  // namespace
 
-void add_sketch_aspect(Version& version, const StoredObject& sketch, Aspects& aspects) {
+void add_sketch_aspect(Version& version, const Object& sketch, Aspects& aspects) {
     static const std::set<std::string_view> looks{"LabelDistance", "LabelPosition",
                                                   "IsInVirtualSpace", "IsVisible"};
     const std::set<pugi::xml_node> computed = computed_constraints(sketch);
@@ -67,10 +68,10 @@ void add_sketch_aspect(Version& version, const StoredObject& sketch, Aspects& as
     const auto digest_of = [&](const Digest::Mask& mask) {
         Digest digest(version, &sketch, version.archive);
         for (const char* name : {"Geometry", "Constraints", "ExternalGeometry"}) {
-            digest.add_element(stored_value(sketch.data, name), mask);
+            digest.add_element(property_of(sketch.data, name), mask);
         }
         for (const pugi::xpath_node flags :
-             stored_value(sketch.data, "ExternalGeo").select_nodes(".//@Flags[. != '0']")) {
+             property_of(sketch.data, "ExternalGeo").select_nodes(".//@Flags[. != '0']")) {
             digest.add_text(flags.attribute().value());
         }
         for (const auto& [path, expression] : expressions_on(sketch, "Constraints")) {
@@ -81,7 +82,7 @@ void add_sketch_aspect(Version& version, const StoredObject& sketch, Aspects& as
     Digest whole = digest_of(nullptr);
     Aspect& aspect = aspects[{AspectKind::sketch, "Constraints"}];
     aspect = {whole.finish(), digest_of(is_solved).finish(), "", whole.uses, {}};
-    for (const pugi::xml_node constraint : stored_value(sketch.data, "Constraints")) {
+    for (const pugi::xml_node constraint : property_of(sketch.data, "Constraints")) {
         aspect.members.push_back(Digest(version, &sketch, version.archive)
                                      .add_element(constraint,
                                                   [](pugi::xml_node, std::string_view attribute) {
@@ -92,8 +93,8 @@ void add_sketch_aspect(Version& version, const StoredObject& sketch, Aspects& as
     }
 }
 
-void add_sheet_aspects(Version& version, const StoredObject& sheet, Aspects& aspects) {
-    for (const pugi::xml_node cell : stored_value(sheet.data, "cells").children("Cell")) {
+void add_sheet_aspects(Version& version, const Object& sheet, Aspects& aspects) {
+    for (const pugi::xml_node cell : property_of(sheet.data, "cells").children("Cell")) {
         const std::string address = cell.attribute("address").value();
         std::string style;
         for (const pugi::xml_attribute attribute : cell.attributes()) {
@@ -113,18 +114,18 @@ void add_sheet_aspects(Version& version, const StoredObject& sheet, Aspects& asp
             aspects[{AspectKind::cell_style, address}].value = style;
         }
     }
-    for (const pugi::xml_node column : stored_value(sheet.data, "columnWidths")) {
+    for (const pugi::xml_node column : property_of(sheet.data, "columnWidths")) {
         aspects[{AspectKind::column, column.attribute("name").value()}].value =
             column.attribute("width").value();
     }
-    for (const pugi::xml_node row : stored_value(sheet.data, "rowHeights")) {
+    for (const pugi::xml_node row : property_of(sheet.data, "rowHeights")) {
         aspects[{AspectKind::row, row.attribute("name").value()}].value =
             row.attribute("height").value();
     }
 }
 
-void add_view_aspects(Version& version, const StoredObject& object, Aspects& aspects) {
-    for (const pugi::xml_node property : object.view.child("Properties").children("Property")) {
+void add_view_aspects(Version& version, const Object& object, Aspects& aspects) {
+    for (const pugi::xml_node property : properties_of(version.view_of(object))) {
         const std::string name = property.attribute("name").value();
         // What a sketch's editor hid while it was open, and how large an origin is drawn.
         if (name == "TempoVis" || (name == "Size" && object.type.starts_with("App::"))) {
@@ -142,4 +143,4 @@ void add_view_aspects(Version& version, const StoredObject& object, Aspects& asp
     }
 }
 
-}  // namespace dag::cli
+}  // namespace dag::formats

@@ -1,12 +1,13 @@
 #include "formats/freecad/merge/digest.hpp"
 
-#include <algorithm>
 #include <charconv>
 #include <cmath>
 
 #include "formats/base/problem.hpp"
+#include "formats/freecad/document/tokens.hpp"
+#include "formats/freecad/document/xml.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 namespace {
 
 constexpr int max_depth = 100;
@@ -28,40 +29,6 @@ bool is_bookkeeping(std::string_view tag, std::string_view attribute) {
     static const std::set<std::string_view> axis_and_angle{"A", "Ox", "Oy", "Oz"};
     return anywhere.contains(attribute) || (tag.starts_with("Geo") && attribute == "id") ||
            (tag == "PropertyPlacement" && axis_and_angle.contains(attribute));
-}
-
-bool is_in_word(unsigned char c) {
-    return std::isalnum(c) != 0 || c == '_' || c == '$' || c >= 0x80;
-}
-
-// Words, <<texts>> and single characters, without the spaces.
-std::vector<std::string> split_expression(std::string_view text) {
-    std::vector<std::string> tokens;
-    for (std::size_t start = 0, end = 1; start < text.size(); start = end++) {
-        if (text.substr(start).starts_with("<<")) {
-            while (end < text.size() && !text.substr(end).starts_with(">>")) {
-                end += text[end] == '\\' ? 2 : 1;
-            }
-            end = std::min(end + 2, text.size());
-        } else if (is_in_word(text[start])) {
-            while (end < text.size() && is_in_word(text[end])) {
-                ++end;
-            }
-        }
-        if (text[start] != ' ') {
-            tokens.emplace_back(text.substr(start, end - start));
-        }
-    }
-    return tokens;
-}
-
-std::string label_in(std::string_view token) {
-    std::string label;
-    for (std::size_t at = 2; at + 2 < token.size(); ++at) {
-        at += token[at] == '\\' ? 1 : 0;
-        label += token[at];
-    }
-    return label;
 }
 
 bool is_external(pugi::xml_node element) {
@@ -133,30 +100,32 @@ void Digest::add_subobject_path(std::string_view path) {
 }
 
 Digest& Digest::add_expression(std::string_view expression) {
-    const std::vector<std::string> tokens = split_expression(expression);
-    const auto token = [&](std::size_t at) { return at < tokens.size() ? tokens[at] : ""; };
-    const auto use_member = [&](const StoredObject& object, std::size_t at) {
-        std::string member = token(at);
+    const std::vector<Token> tokens = tokens_of(expression);
+    const auto token = [&](std::size_t at) { return at < tokens.size() ? tokens[at] : Token(); };
+    const auto use_member = [&](const Object& object, std::size_t at) {
+        std::string member = token(at).text;
         std::erase(member, '$');
-        uses.insert(object.identity + '.' + member + (token(at + 1) == "[" ? "[" : ""));
+        uses.insert(version_.identity_of(object.name) + '.' + member +
+                    (token(at + 1).is("[") ? "[" : ""));
     };
     for (std::size_t at = 0; at < tokens.size(); ++at) {
-        const std::string& word = tokens[at];
-        const bool is_first = token(at - 1) != "." && token(at - 1) != "#";
-        const StoredObject* object = nullptr;
-        if (is_first && token(at + 1) == ".") {
-            if (word.starts_with("<<")) {
-                object = version_.find_by_label(label_in(word));
-            } else if (owner_ == nullptr || !stored_value(owner_->data, word.c_str())) {
-                object = version_.find(word);
+        const Token& word = tokens[at];
+        const bool is_string = word.kind == Token::Kind::string;
+        const bool is_first = word.is_word() && !token(at - 1).is(".") && !token(at - 1).is("#");
+        const Object* object = nullptr;
+        if (is_first && token(at + 1).is(".")) {
+            if (is_string) {
+                object = version_.document.find(word.text, true);
+            } else if (owner_ == nullptr || !property_of(owner_->data, word.text.c_str())) {
+                object = version_.document.find_by_name(word.text);
             }
         }
         if (object != nullptr) {
             add_object(object->name);
             use_member(*object, at + 2);
         } else {
-            add_text(word);
-            if (is_first && owner_ != nullptr && is_in_word(word.front())) {
+            add_text(is_string ? "<<" + word.text : word.text);
+            if (is_first && !is_string && owner_ != nullptr) {
                 use_member(*owner_, at);
             }
         }
@@ -164,4 +133,4 @@ Digest& Digest::add_expression(std::string_view expression) {
     return add_text("end");
 }
 
-}  // namespace dag::cli
+}  // namespace dag::formats

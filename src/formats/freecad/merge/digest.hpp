@@ -5,7 +5,7 @@
 
 #include "formats/freecad/merge/version.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 
 class Digest {
 public:
@@ -13,7 +13,7 @@ public:
     using Mask = std::function<bool(pugi::xml_node element, std::string_view attribute)>;
 
     // `owner` is null for a property of the document. Attached files are read from `archive`.
-    Digest(const Version& version, const StoredObject* owner, Archive& archive)
+    Digest(const Version& version, const Object* owner, Archive& archive)
         : version_(version), owner_(owner), archive_(archive) {}
 
     Digest& add_text(std::string_view text);
@@ -32,9 +32,9 @@ private:
     void add_subobject_path(std::string_view path);
 
     const Version& version_;
-    const StoredObject* owner_;
+    const Object* owner_;
     Archive& archive_;
     Sha256 hash_;
 };
 
-}  // namespace dag::cli
+}  // namespace dag::formats

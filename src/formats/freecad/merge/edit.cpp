@@ -2,7 +2,9 @@
 
 #include <algorithm>
 
-namespace dag::cli {
+#include "formats/freecad/document/property_rules.hpp"
+
+namespace dag::formats {
 namespace {
 
 bool has_changed_input(const std::string& identity, const Aspect& aspect, const EditCone& cone) {
@@ -11,10 +13,15 @@ bool has_changed_input(const std::string& identity, const Aspect& aspect, const 
     });
 }
 
-bool is_cosmetic(const AspectName& name) {
-    return name.kind != AspectKind::sketch &&
-           (name.kind != AspectKind::property || name.name.starts_with("Label") ||
-            name.name == "Visibility");
+// Another release of FreeCAD adds properties and stores most others differently, so between two
+// releases only the object's hash can tell an edit of them. It does not cover what is cosmetic.
+bool compares_across_releases(const AspectName& name, const ObjectState& before,
+                              const ObjectState& after) {
+    if (name.kind != AspectKind::property) {
+        return name.kind != AspectKind::sketch;
+    }
+    return after.stored != nullptr && is_cosmetic(*after.stored, name.name) &&
+           before.find(name) != nullptr && after.find(name) != nullptr;
 }
 
 // FreeCAD 1.0 replaced the list DiffuseColor with ShapeAppearance.
@@ -74,8 +81,8 @@ const Aspect* ObjectState::find(const AspectName& name) const {
 
 ObjectStates states_of(Version& version) {
     ObjectStates states{{"", {nullptr, document_aspects(version)}}};
-    for (const StoredObject& object : version.objects) {
-        states[object.identity] = {&object, aspects_of(version, object)};
+    for (const Object& object : version.document.objects) {
+        states[version.identity_of(object.name)] = {&object, aspects_of(version, object)};
     }
     return states;
 }
@@ -108,12 +115,12 @@ Edit::Edit(std::string side, Version& version, const Version& base, const Object
                 if (is_converted_colour(name, old, state)) {
                     change = Change::computed;
                 }
-                // A stored shape's text differs with its mesh, a view is not always saved, and
-                // another FreeCAD stores most properties differently.
+                // A stored shape's text differs with its mesh, and a view is not always saved.
                 const bool is_noise =
                     (name.kind == AspectKind::shape && !is_changed) ||
                     (name.kind == AspectKind::view && state.find(name) == nullptr) ||
-                    (version.release != base.release && !is_cosmetic(name) && !is_changed);
+                    (version.document.release != base.document.release && !is_changed &&
+                     !compares_across_releases(name, old, state));
                 if (change != Change::none && !is_noise) {
                     found[name] = change;
                 }
@@ -128,4 +135,4 @@ Change Edit::change(const std::string& identity, const AspectName& name) const {
     return found.contains(name) ? found.at(name) : Change::none;
 }
 
-}  // namespace dag::cli
+}  // namespace dag::formats

@@ -4,10 +4,10 @@
 #include "formats/freecad/merge/aspects.hpp"
 #include "formats/freecad/merge/overlap.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 
 struct ObjectState {
-    const StoredObject* stored = nullptr;
+    const Object* stored = nullptr;
     Aspects aspects;
 
     const Aspect* find(const AspectName& name) const;
@@ -37,4 +37,4 @@ struct Edit {
     std::map<std::string, std::string> invalidated;
 };
 
-}  // namespace dag::cli
+}  // namespace dag::formats

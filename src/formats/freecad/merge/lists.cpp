@@ -5,7 +5,7 @@
 #include <set>
 #include <utility>
 
-namespace dag::cli {
+namespace dag::formats {
 namespace {
 
 using NameSet = std::set<std::string>;
@@ -58,4 +58,4 @@ std::optional<Names> merge_lists(const Names& base, const Names& ours, const Nam
     return merged;
 }
 
-}  // namespace dag::cli
+}  // namespace dag::formats

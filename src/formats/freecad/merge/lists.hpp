@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-namespace dag::cli {
+namespace dag::formats {
 
 using Names = std::vector<std::string>;
 
@@ -13,4 +13,4 @@ using Names = std::vector<std::string>;
 // stays at the end; at one place, ours comes first. Nothing if both reordered, differently.
 std::optional<Names> merge_lists(const Names& base, const Names& ours, const Names& theirs);
 
-}  // namespace dag::cli
+}  // namespace dag::formats

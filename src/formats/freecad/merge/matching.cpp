@@ -1,26 +1,28 @@
-// Which objects of the three versions are the same object. A name alone does not say: both sides
-// may add a "Pocket", and one may delete its "Fillet" and make another.
+#include "formats/freecad/merge/matching.hpp"
+
 #include <algorithm>
 
+#include "formats/freecad/document/xml.hpp"
 #include "formats/freecad/merge/aspects.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 namespace {
 
 // Files before FreeCAD 0.19 have no ids, and a script that builds a model again gives new ones.
 bool keeps_ids(const Version& base, const Version& side) {
-    return std::any_of(side.objects.begin(), side.objects.end(), [&](const StoredObject& object) {
-        const StoredObject* before = base.find(object.name);
-        return before != nullptr && !object.id.empty() && before->id == object.id;
-    });
+    return std::any_of(
+        side.document.objects.begin(), side.document.objects.end(), [&](const Object& object) {
+            const Object* before = base.document.find_by_name(object.name);
+            return before != nullptr && !object.id.empty() && before->id == object.id;
+        });
 }
 
 // FreeCAD 1.1 adds a point to each origin of an older file, under whichever name is free.
-std::map<std::string, const StoredObject*> origins_by_point(const Version& version) {
-    std::map<std::string, const StoredObject*> origins;
-    for (const StoredObject& origin : version.objects) {
-        for (const pugi::xml_node link : stored_value(origin.data, "OriginFeatures")) {
-            const StoredObject* member = version.find(link.attribute("value").value());
+std::map<std::string, const Object*> origins_by_point(const Version& version) {
+    std::map<std::string, const Object*> origins;
+    for (const Object& origin : version.document.objects) {
+        for (const pugi::xml_node link : property_of(origin.data, "OriginFeatures")) {
+            const Object* member = version.document.find_by_name(link.attribute("value").value());
             if (member != nullptr && member->type == "App::Point") {
                 origins[member->name] = &origin;
             }
@@ -29,12 +31,12 @@ std::map<std::string, const StoredObject*> origins_by_point(const Version& versi
     return origins;
 }
 
-std::vector<StoredObject*> added_objects(const Version& base, Version& side) {
+std::vector<const Object*> added_objects(const Version& base, const Version& side) {
     const bool has_ids = keeps_ids(base, side);
     const auto points = origins_by_point(side);
-    std::vector<StoredObject*> added;
-    for (StoredObject& object : side.objects) {
-        const StoredObject* before = base.find(object.name);
+    std::vector<const Object*> added;
+    for (const Object& object : side.document.objects) {
+        const Object* before = base.document.find_by_name(object.name);
         if (!points.contains(object.name) && (before == nullptr || before->type != object.type ||
                                               (has_ids && before->id != object.id))) {
             added.push_back(&object);
@@ -59,9 +61,9 @@ bool is_same_design(const Aspects& left, const Aspects& right) {
 }
 
 // What an addition is made from, and the added Body, Part or origin that holds it.
-void note_ties(Version& side, const std::vector<StoredObject*>& added,
+void note_ties(Version& side, const std::vector<const Object*>& added,
                std::map<std::string, std::set<std::string>>& ties) {
-    for (const StoredObject* object : added) {
+    for (const Object* object : added) {
         for (const auto& [name, aspect] : aspects_of(side, *object)) {
             const bool holds = name.name == "Group" || name.name.starts_with("Origin");
             for (const std::string& used : aspect.uses) {
@@ -76,15 +78,15 @@ void note_ties(Version& side, const std::vector<StoredObject*>& added,
 
 // The additions that both sides have, as after a cherry-pick or from one checkpoint: those that are
 // alike, and tied only to others that are.
-std::set<std::string> shared_additions(Version& ours, const std::vector<StoredObject*>& by_us,
-                                       Version& theirs, const std::vector<StoredObject*>& by_them) {
+std::set<std::string> shared_additions(Version& ours, const std::vector<const Object*>& by_us,
+                                       Version& theirs, const std::vector<const Object*>& by_them) {
     std::set<std::string> shared;
     std::set<std::string> separate;
-    for (const StoredObject* object : by_them) {
+    for (const Object* object : by_them) {
         separate.insert(object->name);
     }
-    for (const StoredObject* object : by_us) {
-        const StoredObject* twin = theirs.find(object->name);
+    for (const Object* object : by_us) {
+        const Object* twin = theirs.document.find_by_name(object->name);
         if (separate.contains(object->name) && twin->type == object->type &&
             is_same_design(aspects_of(ours, *object), aspects_of(theirs, *twin))) {
             shared.insert(separate.extract(object->name));
@@ -109,13 +111,14 @@ std::set<std::string> shared_additions(Version& ours, const std::vector<StoredOb
 void identify_points(Version& version, const Version& base) {
     std::map<std::string, std::string> in_base;
     for (const auto& [point, origin] : origins_by_point(base)) {
-        in_base[origin->identity] = point;
+        in_base[origin->name] = point;
     }
     const auto origins = origins_by_point(version);
-    for (StoredObject& object : version.objects) {
+    for (const Object& object : version.document.objects) {
         if (const auto origin = origins.find(object.name); origin != origins.end()) {
-            const std::string& owner = origin->second->identity;
-            object.identity = in_base.contains(owner) ? in_base[owner] : "the point of " + owner;
+            const std::string owner = version.identity_of(origin->second->name);
+            version.set_identity(
+                object, in_base.contains(owner) ? in_base[owner] : "the point of " + owner);
         }
     }
 }
@@ -123,27 +126,28 @@ void identify_points(Version& version, const Version& base) {
 }  // namespace
 
 void match_objects(const Version& base, Version& ours, Version& theirs) {
-    const std::vector<StoredObject*> by_us = added_objects(base, ours);
-    const std::vector<StoredObject*> by_them = added_objects(base, theirs);
+    const std::vector<const Object*> by_us = added_objects(base, ours);
+    const std::vector<const Object*> by_them = added_objects(base, theirs);
     const std::set<std::string> shared = shared_additions(ours, by_us, theirs, by_them);
 
     std::map<std::string, std::string> our_additions;
-    for (StoredObject* object : by_us) {
-        if (base.find(object->name) != nullptr) {
-            object->identity += " (ours)";
+    for (const Object* object : by_us) {
+        if (base.document.find_by_name(object->name) != nullptr) {
+            ours.set_identity(*object, object->name + " (ours)");
         }
-        our_additions[object->name] = object->identity;
+        our_additions[object->name] = ours.identity_of(object->name);
     }
-    for (StoredObject* object : by_them) {
+    for (const Object* object : by_them) {
         const auto clash = our_additions.find(object->name);
         if (shared.contains(object->name)) {
-            object->identity = clash->second;
-        } else if (clash != our_additions.end() || base.find(object->name) != nullptr) {
-            object->identity += " (theirs)";
+            theirs.set_identity(*object, clash->second);
+        } else if (clash != our_additions.end() ||
+                   base.document.find_by_name(object->name) != nullptr) {
+            theirs.set_identity(*object, object->name + " (theirs)");
         }
     }
     identify_points(ours, base);
     identify_points(theirs, base);
 }
 
-}  // namespace dag::cli
+}  // namespace dag::formats

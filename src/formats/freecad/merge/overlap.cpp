@@ -1,9 +1,9 @@
 #include "formats/freecad/merge/overlap.hpp"
 
-#include "cli/base/terminal.hpp"
+#include "formats/base/json.hpp"
 #include "formats/freecad/graph/assembly.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 namespace {
 
 using Neighbours = std::map<std::string, Keys>;
@@ -16,7 +16,7 @@ struct Graph {
             const std::size_t dot = std::min(key.find('.'), key.size());
             return version.identity_of(key.substr(0, dot)) + key.substr(dot);
         };
-        const json::object payload = payload_of(Document(version.path), by_cell);
+        const json::object payload = payload_of(version.document, by_cell);
         for (const json::value& node : payload.at("nodes").as_array()) {
             const std::string key = key_of(node.at("key"));
             hashes[key] = text_of(node.at("properties_hash"));
@@ -103,4 +103,4 @@ Overlap find_overlap(const Version& base, const Version& ours, const Version& th
     return overlap;
 }
 
-}  // namespace dag::cli
+}  // namespace dag::formats

@@ -3,7 +3,7 @@
 
 #include "formats/freecad/merge/version.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 
 // Nodes, by the identities of their objects.
 using Keys = std::set<std::string>;
@@ -25,4 +25,4 @@ struct Overlap {
 
 Overlap find_overlap(const Version& base, const Version& ours, const Version& theirs, bool by_cell);
 
-}  // namespace dag::cli
+}  // namespace dag::formats

@@ -2,10 +2,12 @@
 
 #include <algorithm>
 
+#include "formats/freecad/document/property_rules.hpp"
 #include "formats/freecad/merge/edit.hpp"
 #include "formats/freecad/merge/lists.hpp"
+#include "formats/freecad/merge/matching.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 namespace {
 
 namespace json = boost::json;
@@ -28,7 +30,7 @@ public:
           ours_("ours", ours, base, before_, plan.overlap.ours),
           theirs_("theirs", theirs, base, before_, plan.overlap.theirs) {
         for (const char* list :
-             {"add", "remove", "take", "document", "groups", "unsettled", "our_cone"}) {
+             {"add", "remove", "take", "cosmetic", "document", "groups", "unsettled", "our_cone"}) {
             plan.steps[list] = json::array();
         }
         merge_groups();
@@ -125,8 +127,8 @@ private:
     void merge_aspect(const std::string& identity, const AspectName& name, Change by_them) {
         const ObjectState& theirs = theirs_.objects.at(identity);
         const Change by_us = ours_.change(identity, name);
-        const Change between =
-            change_between(ours_.objects.at(identity).find(name), theirs.find(name));
+        const Change between = change_between(ours_.objects.at(identity).find(name),
+                                              theirs.find(name));
         if (between == Change::none) {
             return;
         }
@@ -143,11 +145,16 @@ private:
             step("document", json::string(name.name));
         } else if (is_taken) {
             step("take", json::array{theirs.stored->name, kind_name(name.kind), name.name});
+            // Hiding part of what something is built from changes the hash, and needs a recompute.
+            if (name.kind == AspectKind::property && is_cosmetic(*theirs.stored, name.name) &&
+                !plan_.overlap.theirs.changed.contains(identity)) {
+                step("cosmetic", json::array{theirs.stored->name, name.name});
+            }
         }
     }
 
     // Adding or removing a feature hides, recolours and relinks its neighbours.
-    static bool is_side_effect(const StoredObject& object, const AspectName& name) {
+    static bool is_side_effect(const Object& object, const AspectName& name) {
         const bool is_feature =
             object.type.starts_with("PartDesign::") && object.type != "PartDesign::Body";
         return name.name == "Visibility" ||
@@ -230,10 +237,11 @@ private:
 
     void list_objects(const Version& theirs) {
         json::object names;
-        for (const StoredObject& object : theirs.objects) {
-            if (ours_.objects.contains(object.identity)) {
-                names[object.name] = ours_.objects.at(object.identity).stored->name;
-            } else if (theirs_.added.contains(object.identity)) {
+        for (const Object& object : theirs.document.objects) {
+            const std::string identity = theirs.identity_of(object.name);
+            if (ours_.objects.contains(identity)) {
+                names[object.name] = ours_.objects.at(identity).stored->name;
+            } else if (theirs_.added.contains(identity)) {
                 step("add", json::string(object.name));
             }
         }
@@ -266,4 +274,4 @@ MergePlan plan_merge(Version& base, Version& ours, Version& theirs, bool by_cell
     return plan;
 }
 
-}  // namespace dag::cli
+}  // namespace dag::formats

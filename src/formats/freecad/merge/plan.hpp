@@ -5,7 +5,7 @@
 
 #include "formats/freecad/merge/overlap.hpp"
 
-namespace dag::cli {
+namespace dag::formats {
 
 struct MergeConflict {
     std::string object;
@@ -23,4 +23,4 @@ struct MergePlan {
 
 MergePlan plan_merge(Version& base, Version& ours, Version& theirs, bool by_cell);
 
-}  // namespace dag::cli
+}  // namespace dag::formats
