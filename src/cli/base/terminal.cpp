@@ -18,6 +18,14 @@ std::atomic<bool> stop_requested = false;
 
 }  // namespace
 
+std::string path_text(const json::array& keys) {
+    std::string text;
+    for (const json::value& key : keys) {
+        text += (text.empty() ? "" : " -> ") + text_of(key);
+    }
+    return text;
+}
+
 void print_line(std::string_view text) {
     std::cout << printable(text) << '\n' << std::flush;
 }

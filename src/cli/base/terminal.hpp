@@ -9,6 +9,9 @@
 
 namespace dag::cli {
 
+// A path's keys as "a -> b -> c".
+std::string path_text(const json::array& keys);
+
 void print_line(std::string_view text);
 void print_json(const json::value& value);
 // One column for each of these members of the rows.

@@ -93,6 +93,12 @@ std::string Refusal::error() const {
     return body.contains("error") ? text_of(body.at("error")) : "";
 }
 
+Call Call::post_once(std::string path, boost::json::value body) {
+    Call call("POST", std::move(path), std::move(body));
+    call.is_repeatable = false;
+    return call;
+}
+
 void Call::make_idempotent() {
     std::random_device random;
     std::string key;

@@ -29,6 +29,9 @@ struct Call {
     Call(std::string method, std::string path, boost::json::value body = {})
         : method(std::move(method)), path(std::move(path)), body(std::move(body)) {}
 
+    // A POST that is not sent again when it is unknown if it arrived.
+    static Call post_once(std::string path, boost::json::value body);
+
     // Gives the body a random idempotency_key, so that a commit or checkpoint may be sent again.
     void make_idempotent();
 

@@ -4,17 +4,18 @@
 
 #include <fstream>
 
-#include "core/base/error.hpp"
-
 namespace dag::cli {
 
 std::string item_path(const std::string& part_number) {
     return "/api/items/" + escape(part_number);
 }
 
-std::string Context::graph_path(const std::string& subject) {
-    for (const std::string& path :
-         {item_path(subject) + "/dag", "/api/graphs/" + escape(subject)}) {
+std::string named_graph_path(const std::string& name) {
+    return "/api/graphs/" + escape(name);
+}
+
+std::string Relay::graph_path(const std::string& name) {
+    for (const std::string& path : {item_path(name) + "/dag", named_graph_path(name)}) {
         try {
             get(path + "?limit=0");
             return path;
@@ -24,10 +25,10 @@ std::string Context::graph_path(const std::string& subject) {
             }
         }
     }
-    throw Problem("there is no item or graph \"" + subject + '"', Exit::not_found);
+    throw Problem("there is no item or graph \"" + name + '"', Exit::not_found);
 }
 
-std::string Context::workstation() {
+std::string Relay::workstation() {
     char host[256] = {};
     gethostname(host, sizeof(host) - 1);
     const std::string name = options_.workstation.empty() ? host : options_.workstation;
@@ -40,8 +41,8 @@ std::string Context::workstation() {
                        .at("id"));
 }
 
-void Context::show(const json::value& reply, const char* list,
-                   const std::vector<std::string>& members, const char* if_empty) const {
+void Relay::show(const json::value& reply, const char* list,
+                 const std::vector<std::string>& members, const char* if_empty) const {
     if (options_.as_json || reply.at(list).as_array().empty()) {
         show(reply, if_empty);
     } else {
@@ -49,24 +50,8 @@ void Context::show(const json::value& reply, const char* list,
     }
 }
 
-void Context::show(const json::value& reply, const std::string& sentence) const {
+void Relay::show(const json::value& reply, const std::string& sentence) const {
     options_.as_json ? print_json(reply) : print_line(sentence);
-}
-
-int run(Exit (*command)(const Options&), const Options& options) {
-    Exit code = Exit::failure;
-    try {
-        code = command(options);
-    } catch (const Problem& problem) {
-        warn(problem.what());
-        code = problem.code;
-    } catch (const Error& error) {
-        warn(error.what());
-        code = std::string_view(error.sqlstate) == sqlstate::cycle ? Exit::conflict : Exit::failure;
-    } catch (const std::exception& error) {
-        warn(error.what());
-    }
-    return static_cast<int>(code);
 }
 
 }  // namespace dag::cli

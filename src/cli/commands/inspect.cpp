@@ -1,45 +1,78 @@
-// The commands that only look.
-#include <boost/json/parse.hpp>
+// dagctl cone, dirty, why and graph: the commands that show a graph and its states.
 #include <iostream>
 
-#include "cli/commands/questions.hpp"
+#include "cli/commands/command_line.hpp"
 
 namespace dag::cli {
+namespace {
 
-Exit cone(const Options& options) {
-    Context relay(options);
-    if (!options.words.empty()) {
+struct ConeOptions {
+    std::string graph;
+    std::string key;
+    std::vector<std::string> edge_types;
+    bool is_backward = false;
+    // 0 is no limit.
+    int depth = 0;
+};
+
+Exit cone(const GlobalOptions& global, const ConeOptions& options) {
+    Relay relay(global);
+    if (!options.edge_types.empty()) {
         std::string query = options.depth > 0 ? "?max_depth=" + std::to_string(options.depth) : "";
-        for (const std::string& type : options.words) {
+        for (const std::string& type : options.edge_types) {
             query += (query.empty() ? "?type=" : "&type=") + escape(type);
         }
-        relay.show(relay.get(relay.graph_path(options.subject) +
-                             (options.backward ? "/ancestors/" : "/descendants/") +
+        relay.show(relay.get(relay.graph_path(options.graph) +
+                             (options.is_backward ? "/ancestors/" : "/descendants/") +
                              escape(options.key) + query),
                    "nodes", {"depth", "key"}, "The cone is empty.");
         return Exit::success;
     }
-    relay.show(
-        relay.get(relay.graph_path(options.subject) +
-                  (options.backward ? "/backward-cone/" : "/forward-cone/") + escape(options.key) +
-                  (options.depth > 0 ? "?max_depth=" + std::to_string(options.depth) : "")),
-        "nodes", {"depth", "key", "graph"}, "The cone is empty.");
+    relay.show(relay.get(relay.graph_path(options.graph) +
+                         (options.is_backward ? "/backward-cone/" : "/forward-cone/") +
+                         escape(options.key) +
+                         (options.depth > 0 ? "?max_depth=" + std::to_string(options.depth) : "")),
+               "nodes", {"depth", "key", "graph"}, "The cone is empty.");
     return Exit::success;
 }
 
-Exit dirty(const Options& options) {
-    Context relay(options);
-    relay.show(relay.get(relay.graph_path(options.subject) + "/dirty"), "nodes",
+void add_cone(CommandLine& line) {
+    auto [parser, options] = line.add("cone", cone, "List what depends on a node");
+    add_graph_argument(parser, options.graph);
+    parser.add_option("KEY", options.key, "The node")->required();
+    parser.add_flag("--backward", options.is_backward, "List what it depends on");
+    parser.add_option("--depth", options.depth, "At most this many edges away")->check(positive);
+    parser.add_option("--type", options.edge_types, "Follow only edges of this type; may repeat")
+        ->allow_extra_args(false);
+}
+
+struct DirtyOptions {
+    std::string graph;
+};
+
+Exit dirty(const GlobalOptions& global, const DirtyOptions& options) {
+    Relay relay(global);
+    relay.show(relay.get(relay.graph_path(options.graph) + "/dirty"), "nodes",
                {"key", "type", "validation_state", "validation_msg"}, "Everything is clean.");
     return Exit::success;
 }
 
-Exit why(const Options& options) {
-    Context relay(options);
+void add_dirty(CommandLine& line) {
+    auto [parser, options] = line.add("dirty", dirty, "List the nodes that are not clean");
+    add_graph_argument(parser, options.graph);
+}
+
+struct WhyOptions {
+    std::string graph;
+    std::string key;
+};
+
+Exit why(const GlobalOptions& global, const WhyOptions& options) {
+    Relay relay(global);
     json::value reply =
-        relay.get(relay.graph_path(options.subject) + "/why-dirty/" + escape(options.key));
+        relay.get(relay.graph_path(options.graph) + "/why-dirty/" + escape(options.key));
     for (json::value& cause : reply.as_object().at("causes").as_array()) {
-        if (!options.as_json) {
+        if (!global.as_json) {
             cause.as_object()["path"] = path_text(cause.at("path").as_array());
         }
     }
@@ -47,10 +80,21 @@ Exit why(const Options& options) {
     return Exit::success;
 }
 
-Exit graph(const Options& options) {
-    Context relay(options);
-    const std::string path = relay.graph_path(options.subject);
-    if (options.as_json) {
+void add_why(CommandLine& line) {
+    auto [parser, options] = line.add("why", why, "Say why a node is not clean");
+    add_graph_argument(parser, options.graph);
+    parser.add_option("KEY", options.key, "The node")->required();
+}
+
+struct PrintGraphOptions {
+    std::string graph;
+    std::string format = "dot";
+};
+
+Exit print_graph(const GlobalOptions& global, const PrintGraphOptions& options) {
+    Relay relay(global);
+    const std::string path = relay.graph_path(options.graph);
+    if (global.as_json) {
         print_json(relay.get(path));
     } else {
         std::cout << relay.send({"GET", path + '/' + options.format});
@@ -58,34 +102,20 @@ Exit graph(const Options& options) {
     return Exit::success;
 }
 
-Exit who(const Options& options) {
-    Context relay(options);
-    relay.show(relay.get(item_path(options.item) + "/edit-sessions"), "sessions",
-               {"user", "object_id", "context_level", "workstation", "acquired_at", "session_id"},
-               "Nobody is editing it.");
-    return Exit::success;
+void add_print_graph(CommandLine& line) {
+    auto [parser, options] =
+        line.add("graph", print_graph, "Print a graph for Graphviz or Mermaid");
+    add_graph_argument(parser, options.graph);
+    add_choice(parser, "--format", options.format, "", {"dot", "mermaid"});
 }
 
-Exit watch(const Options& options) {
-    Context relay(options);
-    std::string query = "workstation_id=" + relay.workstation();
-    for (const std::string& item : options.words) {
-        query += "&item=" + escape(item);
-    }
-    for (const std::string& graph : options.graphs) {
-        query += "&graph=" + escape(graph);
-    }
-    catch_stop_signals();
-    int seen = 0;
-    follow_events(relay, query, [&](const std::string& type, const std::string& data) {
-        if (type == "open") {
-            warn("watching");
-            return true;
-        }
-        relay.show(json::object{{"event", type}, {"data", json::parse(data)}}, type + "  " + data);
-        return ++seen != options.count;
-    });
-    return Exit::success;
+}  // namespace
+
+void add_inspect_commands(CommandLine& line) {
+    add_cone(line);
+    add_dirty(line);
+    add_why(line);
+    add_print_graph(line);
 }
 
 }  // namespace dag::cli

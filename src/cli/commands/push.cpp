@@ -1,78 +1,31 @@
-// dagctl extract and dagctl push.
-#include <algorithm>
-#include <boost/json/parser.hpp>
-
-#include "cli/client/relay.hpp"
+// dagctl push.
 #include "cli/workspace/dvc/push.hpp"
-#include "cli/workspace/items/assembly_sync.hpp"
-#include "formats/freecad/document/archive.hpp"
+#include "cli/commands/documents.hpp"
+#include "formats/base/payload.hpp"
+#include "formats/dbt/manifest.hpp"
 
 namespace dag::cli {
 namespace {
 
-enum class Format { freecad, pipeline, payload };
+struct PushOptions {
+    std::string path;
+    std::string graph;
+    // 0 is the current one.
+    int revision = 0;
+    AssemblySettings assembly;
+    PipelineSettings pipeline;
+};
 
-Format format_of(const Path& file) {
-    if (is_document(file)) {
-        return Format::freecad;
-    }
-    if (is_pipeline(file)) {
-        return Format::pipeline;
-    }
-    if (extension_of(file) != ".json") {
-        throw Problem(file.string() + " is not a FreeCAD document, a dvc.yaml or a .json payload",
-                      Exit::usage);
-    }
-    return Format::payload;
-}
-
-json::object read_payload(const Path& file) {
-    const std::string text = read_text_file(file);
-    json::parse_options options;
-    options.max_depth = 128;
-    json::parser parser({}, options);
-    boost::system::error_code error;
-    const std::size_t read = parser.write(text, error);
-    if (error) {
-        throw Problem(file.string() + ", line " +
-                      std::to_string(std::count(text.data(), text.data() + read, '\n') + 1) + ": " +
-                      error.message());
-    }
-    json::value payload = parser.release();
-    if (!payload.is_object() || !payload.get_object().contains("nodes")) {
-        throw Problem(file.string() + " is not a sync payload: it has no \"nodes\"");
-    }
-    return std::move(payload.get_object());
-}
-
-json::object own_payload(const Options& options, Format format) {
-    return format == Format::payload
-               ? read_payload(options.path)
-               : payload_of(Document(options.path), options.has_cells.value_or(false));
-}
-
-json::object extract_with_cross_edges(const Options& options) {
-    const LinkedDocuments documents(Document(options.path), "", true);
-    std::map<std::string, ItemPlan> plans;
-    for (const LinkedFile* file : documents.files()) {
-        plans[file->item].nodes.has_cells = options.has_cells.value_or(false);
-    }
-    Part part = parts_of(documents, plans).back();
-    if (!part.cross_edges.empty()) {
-        part.payload["cross_edges"] = part.cross_edges;
-    }
-    return part.payload;
-}
-
-json::value push_payload(Context& relay, const Options& options) {
+json::value push_payload(Relay& relay, const PushOptions& options) {
     const std::string item =
-        options.item.empty() ? Path(options.path).stem().string() : options.item;
+        options.assembly.item.empty() ? Path(options.path).stem().string() : options.assembly.item;
     json::object payload = read_payload(options.path);
     if (options.revision > 0) {
         payload["revision"] = options.revision;
     }
     try {
-        options.create ? create_item(relay, item) : void(relay.get(item_path(item)));
+        options.assembly.creates_items ? create_item(relay, item)
+                                       : void(relay.get(item_path(item)));
     } catch (const Refusal& refusal) {
         if (refusal.code != Exit::not_found) {
             throw;
@@ -84,31 +37,57 @@ json::value push_payload(Context& relay, const Options& options) {
     return result;
 }
 
-}  // namespace
-
-Exit extract(const Options& options) {
-    const Format format = format_of(options.path);
-    if (format == Format::freecad && !options.without_cross_edges) {
-        print_json(extract_with_cross_edges(options));
-    } else {
-        print_json(format == Format::pipeline ? extract_pipeline(options)
-                                              : own_payload(options, format));
+json::object push_manifest(Relay& relay, const Path& path, const PipelineSettings& settings) {
+    if (settings.compares_with_lock) {
+        throw Problem("--from-lock is for DVC projects", Exit::usage);
     }
-    return Exit::success;
+    const DbtProject project = read_dbt_manifest(path);
+    const std::string name = settings.name.empty() ? project.name : settings.name;
+    json::object result = relay.ask({"PUT", named_graph_path(name), project.payload}).as_object();
+    if (settings.runs_all) {
+        json::array keys;
+        for (const json::value& node : project.payload.at("nodes").as_array()) {
+            keys.push_back(node.at("key"));
+        }
+        const json::value marked = relay.ask({"POST", named_graph_path(name) + "/mark-dirty",
+                                              json::object{{"keys", std::move(keys)}}});
+        result["dirtied"].as_int64() += marked.at("dirtied").as_int64();
+    }
+    result["name"] = name;
+    return result;
 }
 
-Exit push(const Options& options) {
-    Context relay(options);
+json::object push_pipeline(Relay& relay, const PushOptions& options, Format format) {
+    if (options.assembly.creates_items || !options.assembly.item.empty()) {
+        warn("warning: a pipeline is pushed to a named graph, so no item is made or changed");
+    }
+    PipelineSettings settings = options.pipeline;
+    settings.name = options.graph.empty() ? options.assembly.item : options.graph;
+    settings.leaves_out_links = options.assembly.leaves_out_links;
+    return format == Format::dvc ? push_dvc_pipeline(relay, options.path, settings)
+                                 : push_manifest(relay, options.path, settings);
+}
+
+json::value push_to_named_graph(Relay& relay, const PushOptions& options, Format format) {
+    json::value result = relay.ask(
+        {"PUT", named_graph_path(options.graph),
+         format == Format::payload
+             ? read_payload(options.path)
+             : payload_of(Document(options.path), options.assembly.has_cells.value_or(false))});
+    result.as_object()["name"] = options.graph;
+    return result;
+}
+
+Exit push(const GlobalOptions& global, const PushOptions& options) {
+    Relay relay(global);
     const Format format = format_of(options.path);
     json::array results;
-    if (format == Format::pipeline) {
-        results.push_back(push_pipeline(relay, options));
+    if (format == Format::dvc || format == Format::dbt) {
+        results.push_back(push_pipeline(relay, options, format));
     } else if (!options.graph.empty()) {
-        results.push_back(relay.ask(
-            {"PUT", "/api/graphs/" + escape(options.graph), own_payload(options, format)}));
-        results.back().as_object()["name"] = options.graph;
+        results.push_back(push_to_named_graph(relay, options, format));
     } else if (format == Format::freecad) {
-        results = AssemblySync(relay, options, Document(options.path), !options.without_cross_edges,
+        results = AssemblySync(relay, options.assembly, Document(options.path),
                                AssemblySync::UnknownItems::refuse)
                       .run(options.revision);
     } else {
@@ -117,6 +96,31 @@ Exit push(const Options& options) {
     relay.show(json::object{{"pushed", results}}, "pushed",
                {"name", "node_count", "edge_count", "added", "removed", "changed", "dirtied"}, "");
     return Exit::success;
+}
+
+}  // namespace
+
+void add_push_command(CommandLine& line) {
+    auto [parser, options] =
+        line.add("push", push, "Sync a file's graph, and those of the documents that it links to");
+    add_graph_file_argument(parser, options.path);
+    parser.add_option("--item", options.assembly.item,
+                      "The part number; by default the file's name");
+    parser
+        .add_option("--graph", options.graph,
+                    "Push to a named graph; for a dvc.yaml, by default its folder's name")
+        ->excludes("--item");
+    parser.add_option("--revision", options.revision, "By default the current one")
+        ->check(positive);
+    parser.add_flag("--no-hashes", options.pipeline.leaves_out_hashes,
+                    "Do not read a pipeline's deps and outs");
+    parser.add_flag("--run-all", options.pipeline.runs_all,
+                    "Dirty every stage of a pipeline that is not frozen");
+    parser
+        .add_flag("--from-lock", options.pipeline.compares_with_lock,
+                  "Dirty the stages that differ from dvc.lock")
+        ->excludes("--run-all");
+    add_assembly_options(parser, options.assembly);
 }
 
 }  // namespace dag::cli

@@ -1,19 +1,28 @@
-// dagctl sync: the exchange with the relay. cli/sync/ has what happens in the folder.
+// dagctl sync: the exchange with the relay. workspace/sync/ has what happens in the folder.
+//
+// A round reports the files that are present, fetches the relay's diff page by page, and
+// acknowledges each change once it is on disk. A round that is cut short is therefore completed by
+// the next. With --follow, each event starts a round.
 #include <algorithm>
-#include <optional>
 
-#include "cli/client/relay.hpp"
+#include "cli/commands/command_line.hpp"
 #include "cli/workspace/items/bases.hpp"
 #include "cli/workspace/sync/folder.hpp"
 
 namespace dag::cli {
 namespace {
 
+struct SyncOptions {
+    std::string path;
+    bool follows = false;
+    bool prunes = false;
+};
+
 class Syncer {
 public:
-    explicit Syncer(const Options& options)
+    Syncer(const GlobalOptions& global, const SyncOptions& options)
         : options_(options),
-          relay_(options),
+          relay_(global),
           workstation_(relay_.workstation()),
           folder_(options.path) {}
 
@@ -58,7 +67,7 @@ private:
         try {
             if (change.at("change") == "removed") {
                 bool is_deleted = false;
-                const json::object entry = folder_.drop(item, options_.prune, is_deleted);
+                const json::object entry = folder_.drop(item, options_.prunes, is_deleted);
                 acknowledge(entry, is_deleted ? "deleted" : "no longer followed");
             } else if (change.at("download_url").is_string()) {
                 acknowledge(fetch(item, change), "fetched");
@@ -150,22 +159,20 @@ private:
         relay_.show(entry, text_of(entry.at("file")) + ": " + action);
     }
 
-    const Options& options_;
-    Context relay_;
+    const SyncOptions& options_;
+    Relay relay_;
     const std::string workstation_;
     SyncedFolder folder_;
     Exit outcome_ = Exit::success;
 };
 
-}  // namespace
-
-Exit sync(const Options& options) {
-    if (!options.follow) {
-        return Syncer(options).update();
+Exit sync(const GlobalOptions& global, const SyncOptions& options) {
+    if (!options.follows) {
+        return Syncer(global, options).update();
     }
     catch_stop_signals();
     std::optional<Syncer> syncer;
-    Context stream(options);
+    Relay stream(global);
     const auto on_event = [&](const std::string&, const std::string&) {
         // The stream then opens again, which starts the next try.
         if (syncer->update() == Exit::unavailable) {
@@ -175,11 +182,22 @@ Exit sync(const Options& options) {
     };
     outlast_outage([&] {
         if (!syncer) {
-            syncer.emplace(options);
+            syncer.emplace(global, options);
         }
         follow_events(stream, "workstation_id=" + syncer->workstation(), on_event);
     });
     return Exit::success;
+}
+
+}  // namespace
+
+void add_sync_command(CommandLine& line) {
+    auto [parser, options] =
+        line.add("sync", sync, "Bring a folder up to date with this workstation's subscriptions");
+    parser.add_option("DIR", options.path, "The folder")->required();
+    parser.add_flag("--follow", options.follows, "Keep it so");
+    parser.add_flag("--prune", options.prunes,
+                    "Delete unchanged files that are no longer subscribed to");
 }
 
 }  // namespace dag::cli

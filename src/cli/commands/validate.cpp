@@ -1,7 +1,13 @@
-// dagctl validate: which items to work on. headless/validation.hpp does the work.
+// dagctl validate.
+//
+// A claim is for one graph, so this goes through the items in rounds, sources first, and runs the
+// worker loop on each until it has nothing to claim. An item that cannot be validated, as for want
+// of its file, is left for later, with growing pauses.
 #include <utility>
 
+#include "cli/commands/command_line.hpp"
 #include "cli/work/freecad_runner.hpp"
+#include "cli/work/worker.hpp"
 
 namespace dag::cli {
 namespace {
@@ -9,17 +15,46 @@ namespace {
 using Clock = std::chrono::steady_clock;
 using namespace std::chrono_literals;
 
+// Checking that the files are current costs a request for each linked item, so it is done for many
+// nodes at once.
+constexpr int nodes_a_claim = 50;
+constexpr std::chrono::seconds poll_interval = 2s;
+
+struct ValidateOptions {
+    std::string item;
+    bool all_items = false;
+    bool follows = false;
+    int lease_seconds = 0;
+    int time_limit_seconds = 0;
+};
+
 class Validator {
 public:
-    explicit Validator(const Options& options) : options_(options), relay_(options) {}
+    Validator(const GlobalOptions& global, const ValidateOptions& options)
+        : options_(options), relay_(global) {}
 
     // An item may wait for a later one, so a round that reports anything is followed by another.
     void run_rounds() {
-        for (int reported = 1; reported > 0 && !is_stopping();) {
-            reported = 0;
+        for (bool has_reported = true; has_reported && !is_stopping();) {
+            has_reported = false;
+            must_poll_ = options_.all_items;
             for (const std::string& item : options_.all_items ? unclean_items() : with_sources()) {
-                reported += validate(item);
+                has_reported = validate(item) || has_reported;
             }
+        }
+    }
+
+    // Sleeps until another round may find work.
+    void await_work() {
+        if (!options_.all_items) {
+            wakeups_.follow(relay_.options(), "item=" + escape(options_.item));
+        }
+        const Clock::time_point start = Clock::now();
+        while (
+            !is_stopping() && !wakeups_.take_event() &&
+            Clock::now() - start <
+                (must_poll_ || !wakeups_.is_following() ? poll_interval : Wakeups::longest_wait)) {
+            wakeups_.wait(100ms);
         }
     }
 
@@ -78,6 +113,7 @@ private:
             if (relay_.get(item_path(item)).at("dirty_count") == 0) {
                 continue;
             }
+            must_poll_ = must_poll_ || at > 0;
             if (is_from_freecad(item)) {
                 items.insert(items.begin(), item);
             } else if (at == 0) {
@@ -92,17 +128,33 @@ private:
         return items;
     }
 
-    // One item's trouble stops no other.
-    int validate(const std::string& item) {
+    bool run_worker(const std::string& item) {
+        WorkerSettings settings;
+        settings.graph_path = item_path(item) + "/dag";
+        settings.until = WorkerSettings::Until::nothing_to_claim;
+        settings.max_claims = nodes_a_claim;
+        settings.lease_seconds = options_.lease_seconds;
+        FreeCadRunner runner(relay_, item, std::chrono::seconds(options_.time_limit_seconds));
+        Worker worker(relay_, wakeups_, runner, settings);
+        const json::value last_reply = worker.run();
+        // Another worker holds a lease.
+        must_poll_ =
+            must_poll_ || (last_reply.is_object() && !last_reply.at("next_expiry_ms").is_null());
+        return worker.has_reported();
+    }
+
+    // Returns whether it has reported a node. One item's trouble stops no other.
+    bool validate(const std::string& item) {
         if (const auto setback = setbacks_.find(item);
             setback != setbacks_.end() &&
-            (!options_.follow || Clock::now() < setback->second.retry_at)) {
-            return 0;
+            (!options_.follows || Clock::now() < setback->second.retry_at)) {
+            must_poll_ = true;
+            return false;
         }
         try {
-            const int reported = Validation(relay_, options_, item).run();
+            const bool has_reported = run_worker(item);
             setbacks_.erase(item);
-            return reported;
+            return has_reported;
         } catch (const NoFreeCad&) {
             throw;
         } catch (const Problem& problem) {
@@ -116,7 +168,8 @@ private:
             }
             setback.delay = std::min(setback.delay * 2, 120s);
             setback.retry_at = Clock::now() + setback.delay;
-            return 0;
+            must_poll_ = true;
+            return false;
         }
     }
 
@@ -126,26 +179,28 @@ private:
         Clock::time_point retry_at;
     };
 
-    const Options& options_;
-    Context relay_;
+    const ValidateOptions& options_;
+    Relay relay_;
+    Wakeups wakeups_;
+    // Work may come without an event of the item: from another item, a lease that runs out or a
+    // retry. And the relay has no stream for all items.
+    bool must_poll_ = false;
     std::map<std::string, Setback> setbacks_;
 };
 
-}  // namespace
-
-Exit validate(const Options& options) {
+Exit validate(const GlobalOptions& global, const ValidateOptions& options) {
     if (options.item.empty() && !options.all_items) {
         throw Problem("name an item, or say --all", Exit::usage);
     }
-    Validator validator(options);
+    Validator validator(global, options);
     catch_stop_signals();
-    if (!options.follow) {
+    if (!options.follows) {
         validator.run_rounds();
         return validator.conclude();
     }
     try {
         while (outlast_outage([&] { validator.run_rounds(); })) {
-            pause(2s);
+            validator.await_work();
         }
     } catch (const Problem&) {
         if (!is_stopping()) {
@@ -153,6 +208,18 @@ Exit validate(const Options& options) {
         }
     }
     return Exit::success;
+}
+
+}  // namespace
+
+void add_validate_command(CommandLine& line) {
+    auto [parser, options] = line.add("validate", validate, "Recompute dirty nodes in FreeCAD");
+    parser.add_option("ITEM", options.item, "A part number");
+    parser.add_flag("--all", options.all_items, "Every item that is a FreeCAD document")
+        ->excludes("ITEM");
+    parser.add_flag("--follow", options.follows, "Keep waiting for more");
+    add_lease_option(parser, options.lease_seconds);
+    add_time_limit_option(parser, options.time_limit_seconds);
 }
 
 }  // namespace dag::cli

@@ -5,41 +5,23 @@
 namespace dag::cli {
 namespace {
 
-using Clock = std::chrono::steady_clock;
-
-constexpr int nodes_a_claim = 50;
 constexpr std::size_t max_message_bytes = 2000;
+
+class EndedAttempt : public Attempt {
+public:
+    explicit EndedAttempt(NodeResult result) : result_(std::move(result)) {}
+
+    bool has_ended() override { return true; }
+    void ask_to_stop() override {}
+    NodeResult result() const override { return result_; }
+
+private:
+    NodeResult result_;
+};
 
 }  // namespace
 
-int Validation::run() try {
-    int reported = 0;
-    while (!is_stopping() && claim()) {
-        // After the claim, since any later change to the graphs makes it void.
-        prepare();
-        for (; !claims_.empty(); claims_.pop_front(), ++reported) {
-            report(claims_.front(), recompute(claims_.front()));
-        }
-    }
-    return reported;
-} catch (const Problem& problem) {
-    if (problem.code != Exit::unavailable) {
-        // The shortest lease puts a node on offer again.
-        renew(1);
-    }
-    throw;
-}
-
-bool Validation::claim() {
-    const json::value reply = relay_.ask(
-        {"POST", path_ + "claim",
-         json::object{{"max_nodes", nodes_a_claim}, {"lease_seconds", options_.lease_seconds}}});
-    renewed_at_ = Clock::now();
-    claims_.assign(reply.at("claims").as_array().begin(), reply.at("claims").as_array().end());
-    return !claims_.empty();
-}
-
-void Validation::prepare() {
+void FreeCadRunner::prepare() {
     if (!files_ || !files_->is_current()) {
         freecad_.reset();
         open_error_.reset();
@@ -47,13 +29,12 @@ void Validation::prepare() {
     }
 }
 
-json::object Validation::recompute(const json::value& claim) {
+json::object FreeCadRunner::recompute(const json::value& claim, FunctionRef<void()> keep_claims) {
     const auto call = [&](const json::object& request) {
-        return freecad_->call(request, [&] { renew_if_due(); });
+        return freecad_->call(request, keep_claims);
     };
     if (!freecad_ && !open_error_) {
-        freecad_ = std::make_unique<FreeCad>(options_.token,
-                                             std::chrono::seconds(options_.time_limit_seconds));
+        freecad_ = std::make_unique<FreeCad>(relay_.options().token, time_limit_);
         require_release(*freecad_, {{item_, release_of(files_->document())}});
         try {
             call({{"do", "open"}, {"path", files_->document().string()}});
@@ -79,40 +60,26 @@ json::object Validation::recompute(const json::value& claim) {
     }
 }
 
-void Validation::report(const json::value& claim, json::object result) {
-    const bool has_failed = result.contains("message");
-    const std::string message =
-        has_failed ? abbreviate(text_of(result["message"]), max_message_bytes) : "";
-    if (has_failed) {
-        result["message"] = message;
+std::unique_ptr<Attempt> FreeCadRunner::start(const json::value& claim, int,
+                                              FunctionRef<void()> keep_claims) {
+    const json::object reply = recompute(claim, keep_claims);
+    NodeResult result;
+    if (const json::value* message = reply.if_contains("message")) {
+        result.failure = abbreviate(text_of(*message), max_message_bytes);
+    } else if (const json::value* hash = reply.if_contains("output_hash")) {
+        result.output_hash = text_of(*hash);
     }
-    result["key"] = claim.at("key");
-    result["token"] = claim.at("token");
-    const bool is_accepted =
-        relay_.ask({"POST", path_ + (has_failed ? "fail" : "complete"), result}).at("accepted") ==
-        true;
-    const std::string outcome = !is_accepted ? "void" : has_failed ? "failed" : "clean";
-    result.erase("token");
-    result["part_number"] = item_;
-    result["outcome"] = outcome;
-    relay_.show(result, item_ + ' ' + text_of(claim.at("key")) + ": " + outcome +
-                            (outcome == "failed" ? ": " + message : ""));
+    return std::make_unique<EndedAttempt>(std::move(result));
 }
 
-void Validation::renew(int seconds) {
-    for (const json::value& claim : claims_) {
-        relay_.ask({"POST", path_ + "renew",
-                    json::object{{"key", claim.at("key")},
-                                 {"token", claim.at("token")},
-                                 {"lease_seconds", seconds}}});
+void FreeCadRunner::conclude(const json::value& claim, const std::string& outcome,
+                             const NodeResult& result) {
+    json::object shown = outcome_json(claim, outcome, result);
+    shown["part_number"] = item_;
+    if (result.output_hash) {
+        shown["output_hash"] = *result.output_hash;
     }
-    renewed_at_ = Clock::now();
-}
-
-void Validation::renew_if_due() {
-    if (Clock::now() - renewed_at_ > std::chrono::milliseconds(options_.lease_seconds * 250LL)) {
-        renew(options_.lease_seconds);
-    }
+    relay_.show(shown, item_ + ' ' + outcome_text(claim, outcome, result));
 }
 
 }  // namespace dag::cli

@@ -8,18 +8,17 @@
 
 namespace dag::cli {
 
-OutputRecorder::OutputRecorder(Context& relay, const Options& options,
-                               const std::string& graph_route)
-    : options_(options), route_(graph_route) {
+OutputRecorder::OutputRecorder(Relay& relay, const std::string& graph_path)
+    : options_(relay.options()), graph_path_(graph_path) {
     // Paths come from the relay, so only those in the worker's own project are read.
     const Project here(std::filesystem::current_path());
-    if (!route_.starts_with("/api/graphs/") ||
+    if (!graph_path_.starts_with("/api/graphs/") ||
         !(here.has_marked_root() || std::filesystem::exists("dvc.yaml"))) {
         return;
     }
     root_ = here.root();
     try {
-        top_ = local_folder_of(relay.get(route_ + "/pipeline").at("origin"));
+        top_ = local_folder_of(relay.get(graph_path_ + "/pipeline").at("origin"));
     } catch (const Refusal& refusal) {
         if (refusal.code != Exit::not_found) {
             throw;
@@ -81,8 +80,8 @@ void OutputRecorder::record(const json::object& stages) const try {
         }
     }
     if (!hashes.empty()) {
-        Context(options_).ask(
-            {"POST", route_ + "/output-hashes", json::object{{"hashes", hashes}}});
+        Relay(options_).ask(
+            {"POST", graph_path_ + "/output-hashes", json::object{{"hashes", hashes}}});
     }
 } catch (const std::exception& error) {
     warn(std::string("warning: the hashes of some outs were not recorded: ") + error.what());

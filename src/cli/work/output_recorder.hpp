@@ -13,7 +13,7 @@ namespace dag::cli {
 // It does nothing unless the worker runs inside the project that the pipeline was pushed from.
 class OutputRecorder {
 public:
-    OutputRecorder(Context& relay, const Options& options, const std::string& graph_route);
+    OutputRecorder(Relay& relay, const std::string& graph_path);
 
     void add(const json::value& claim);
     // Starts to hash what has been added, in a thread, unless that is still busy.
@@ -23,8 +23,8 @@ public:
 private:
     void record(const json::object& stages) const;
 
-    const Options& options_;
-    std::string route_;
+    const GlobalOptions& options_;
+    std::string graph_path_;
     Path top_;
     Path root_;
     json::object waiting_;

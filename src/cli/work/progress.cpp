@@ -8,7 +8,7 @@ namespace dag::cli {
 
 using Clock = std::chrono::steady_clock;
 
-WorkProgress::WorkProgress() : is_shown_(isatty(STDERR_FILENO) != 0) {}
+WorkProgress::WorkProgress(bool is_wanted) : is_shown_(is_wanted && isatty(STDERR_FILENO) != 0) {}
 
 bool WorkProgress::wants_counts() const {
     return is_shown_ && (remaining_ == 0 || Clock::now() >= next_count_);

@@ -10,7 +10,7 @@ namespace dag::cli {
 
 class WorkProgress {
 public:
-    WorkProgress();
+    explicit WorkProgress(bool is_wanted);
 
     // Counting costs the relay more than a claim, so it is asked for once a second at most.
     bool wants_counts() const;

@@ -7,9 +7,6 @@
 #include <csignal>
 #include <cstring>
 
-#include "cli/base/terminal.hpp"
-#include "cli/client/client.hpp"
-
 namespace dag::cli {
 namespace {
 
@@ -46,13 +43,13 @@ Wakeups::~Wakeups() {
     close(pipe_ends[1]);
 }
 
-void Wakeups::follow(const Options& options, const std::string& query) {
+void Wakeups::follow(const GlobalOptions& options, const std::string& query) {
     if (!thread_.joinable()) {
         thread_ = std::thread([this, &options, query] { read_stream(options, query); });
     }
 }
 
-void Wakeups::read_stream(const Options& options, const std::string& query) {
+void Wakeups::read_stream(const GlobalOptions& options, const std::string& query) {
     const auto on_event = [&](const std::string& type, const std::string&) {
         if (type == "open" || type == "resync" || type.starts_with("dag.")) {
             is_following_ = has_event_ = true;

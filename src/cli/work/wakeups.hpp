@@ -5,13 +5,16 @@
 #include <chrono>
 #include <thread>
 
-#include "cli/commands/commands.hpp"
+#include "cli/client/relay.hpp"
 
 namespace dag::cli {
 
 // There is one in a process, as it takes SIGCHLD.
 class Wakeups {
 public:
+    // How long to trust a silent stream, which may have died unnoticed.
+    static constexpr std::chrono::milliseconds longest_wait = std::chrono::seconds(60);
+
     Wakeups();
     Wakeups(const Wakeups&) = delete;
     // Ends the stream, for which it makes is_stopping() true.
@@ -19,7 +22,7 @@ public:
 
     // Follows the relay's events in a thread, unless it does already. Each new connection counts as
     // an event, so that nothing is missed in between.
-    void follow(const Options& options, const std::string& query);
+    void follow(const GlobalOptions& options, const std::string& query);
     bool is_following() const { return is_following_; }
     // Whether an event has come since the last call.
     bool take_event() { return has_event_.exchange(false); }
@@ -28,7 +31,7 @@ public:
     void wait(std::chrono::milliseconds duration);
 
 private:
-    void read_stream(const Options& options, const std::string& query);
+    void read_stream(const GlobalOptions& options, const std::string& query);
 
     std::thread thread_;
     std::atomic<bool> is_following_ = false;

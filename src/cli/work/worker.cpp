@@ -1,17 +1,17 @@
 #include "cli/work/worker.hpp"
 
+#include <algorithm>
 #include <boost/json/value_from.hpp>
 
 namespace dag::cli {
 namespace {
 
 using namespace std::chrono_literals;
+using Until = WorkerSettings::Until;
 
 // Between requests in an outage, and between claims without an event stream.
 constexpr std::chrono::milliseconds retry_interval = 1s;
-// In case the stream has died unnoticed.
-constexpr std::chrono::milliseconds longest_wait = 60s;
-// Without --max-attempts. A command that fails is then not tried again.
+// How many workers may die on one node, unless the settings give max_attempts.
 constexpr int default_max_lapses = 3;
 
 json::object reference_to(const json::value& claim) {
@@ -20,49 +20,49 @@ json::object reference_to(const json::value& claim) {
 
 }  // namespace
 
-Worker::Worker(const Options& options)
-    : options_(options),
-      lease_(std::chrono::seconds(options.lease_seconds)),
-      relay_(options),
-      route_(relay_.graph_path(options.subject)),
-      recorder_(relay_, options, route_) {}
+Worker::Worker(Relay& relay, Wakeups& wakeups, Runner& runner, WorkerSettings settings)
+    : relay_(relay),
+      wakeups_(wakeups),
+      runner_(runner),
+      settings_(std::move(settings)),
+      lease_(std::chrono::seconds(settings_.lease_seconds)),
+      progress_(settings_.shows_progress) {}
 
-Exit Worker::run() {
+json::value Worker::run() {
     try {
         while (!is_stopping()) {
-            const bool has_freed_slot = jobs_.remove_if([&](Job& job) { return !tend(job); }) > 0;
-            recorder_.tend();
-            if (wakeups_.take_event() || has_freed_slot) {
+            tend_jobs();
+            const bool has_freed_slot = jobs_.remove_if(std::mem_fn(&Job::is_over)) > 0;
+            runner_.tend();
+            // A worker that does not wait leaves the events to its caller.
+            if ((settings_.until != Until::nothing_to_claim && wakeups_.take_event()) ||
+                has_freed_slot) {
                 next_claim_ = Clock::now();
             }
-            if (std::ssize(jobs_) < options_.jobs && Clock::now() >= next_claim_ && claim()) {
-                break;
+            if (std::ssize(jobs_) < settings_.max_claims && Clock::now() >= next_claim_) {
+                if (json::value last_reply = claim(); !last_reply.is_null()) {
+                    return last_reply;
+                }
             }
-            wakeups_.wait(100ms);
+            if (std::ranges::none_of(jobs_, &Job::is_over)) {
+                wakeups_.wait(100ms);
+            }
         }
     } catch (const std::exception&) {
         give_back();
         throw;
     }
-    if (is_stopping()) {
-        give_back();
-        return options_.follow ? Exit::success : Exit::failure;
-    }
-    recorder_.finish();
-    if (counts_.at("failed") != 0 || counts_.at("dirty") != 0) {
-        throw Problem(text_of(counts_.at("failed")) + " failed, and " +
-                      text_of(counts_.at("dirty")) + " wait for an input that is not clean");
-    }
-    return Exit::success;
+    give_back();
+    return nullptr;
 }
 
 std::optional<json::value> Worker::try_request(const std::string& verb, json::object body) {
-    Call call("POST", route_ + '/' + verb, std::move(body));
+    Call call("POST", settings_.graph_path + '/' + verb, std::move(body));
     call.retries = 0;
     if (!jobs_.empty()) {
         // The other jobs' leases need renewing too.
         call.timeout = std::chrono::seconds(
-            std::min(options_.timeout_seconds, std::max(options_.lease_seconds / 4, 15)));
+            std::min(relay_.options().timeout_seconds, std::max(settings_.lease_seconds / 4, 15)));
     }
     try {
         json::value reply = relay_.ask(call);
@@ -94,21 +94,21 @@ std::optional<bool> Worker::try_on_claim(const std::string& verb, json::object b
 
 json::object Worker::claim_request() const {
     return {
-        {"max_nodes", options_.jobs - std::ssize(jobs_)},
-        {"lease_seconds", options_.lease_seconds},
-        {"targets", json::value_from(options_.targets)},
-        {"types", json::value_from(options_.node_types)},
-        {"max_attempts", options_.max_attempts > 0 ? options_.max_attempts : default_max_lapses},
+        {"max_nodes", settings_.max_claims - std::ssize(jobs_)},
+        {"lease_seconds", settings_.lease_seconds},
+        {"targets", json::value_from(settings_.targets)},
+        {"types", json::value_from(settings_.node_types)},
+        {"max_attempts", settings_.max_attempts > 0 ? settings_.max_attempts : default_max_lapses},
         {"with_wait", true},
         {"with_counts", progress_.wants_counts()}};
 }
 
-bool Worker::claim() {
+json::value Worker::claim() {
     const Clock::time_point asked_at = Clock::now();
     const std::optional<json::value> reply = try_request("claim", claim_request());
     next_claim_ = Clock::now() + retry_interval;
     if (!reply) {
-        return false;
+        return nullptr;
     }
     progress_.update(*reply);
 
@@ -117,28 +117,42 @@ bool Worker::claim() {
     for (const json::value& claim : claims) {
         jobs_.emplace_back(claim, asked_at, lease_);
     }
-    for (auto job = std::prev(jobs_.end(), std::ssize(claims)); job != jobs_.end(); ++job) {
-        progress_.show_start(text_of(job->claim.at("key")));
-        job->process = std::make_unique<Process>(options_, job->claim, job->attempt);
+    if (!claims.empty()) {
+        start_jobs();
     }
     if (jobs_.empty()) {
         progress_.show_idle();
-        if (!options_.follow && reply->at("should_wait") == false) {
-            counts_ = *reply;
-            return true;
+        if (settings_.until == Until::nothing_to_claim ||
+            (settings_.until == Until::nothing_to_wait_for && reply->at("should_wait") == false)) {
+            return *reply;
         }
     }
-    if (std::ssize(jobs_) < options_.jobs) {
+    if (std::ssize(jobs_) < settings_.max_claims && settings_.until != Until::nothing_to_claim) {
         await_work(*reply);
     }
-    return false;
+    return nullptr;
+}
+
+void Worker::start_jobs() {
+    runner_.prepare();
+    for (Job& job : jobs_) {
+        if (!job.attempt && !job.is_void && !is_stopping()) {
+            progress_.show_start(text_of(job.claim.at("key")));
+            start(job);
+            tend_jobs();
+        }
+    }
+}
+
+void Worker::start(Job& job) {
+    job.attempt.reset();
+    job.attempt = runner_.start(job.claim, job.attempt_number, [this] { tend_jobs(); });
 }
 
 void Worker::await_work(const json::value& reply) {
-    wakeups_.follow(options_, (route_.starts_with("/api/items/") ? "item=" : "graph=") +
-                                  escape(options_.subject));
+    wakeups_.follow(relay_.options(), settings_.event_query);
     if (wakeups_.is_following()) {
-        std::chrono::milliseconds wait = longest_wait;
+        std::chrono::milliseconds wait = Wakeups::longest_wait;
         if (const json::value& expiry = reply.at("next_expiry_ms"); !expiry.is_null()) {
             wait = std::min<std::chrono::milliseconds>(wait, expiry.as_int64() * 1ms + 20ms);
         }
@@ -146,18 +160,25 @@ void Worker::await_work(const json::value& reply) {
     }
 }
 
+void Worker::tend_jobs() {
+    for (Job& job : jobs_) {
+        // After a signal, an attempt that failed may only have got that signal too.
+        job.is_over = job.is_over || (!is_stopping() && !tend(job));
+    }
+}
+
 bool Worker::tend(Job& job) {
     if (job.is_void) {
-        return !job.process->has_ended();
+        return job.attempt && !job.attempt->has_ended();
     }
-    if (job.result.empty() && job.process->has_ended()) {
+    if (!job.result && job.attempt && job.attempt->has_ended()) {
         collect_result(job);
     }
     if (Clock::now() < job.due) {
         return true;
     }
-    if (job.result.empty() ? renew(job) : report(job)) {
-        return job.result.empty();
+    if (job.result ? report(job) : renew(job)) {
+        return !job.result;
     }
     job.due = Clock::now() + retry_interval;
     if (Clock::now() > job.lease_end) {
@@ -167,96 +188,93 @@ bool Worker::tend(Job& job) {
 }
 
 void Worker::collect_result(Job& job) {
-    const std::optional<std::string> failure = job.process->failure();
-    if (failure && job.attempt < options_.max_attempts && !is_stopping()) {
-        warn(text_of(job.claim.at("key")) + ": " + *failure + "; attempt " +
-             std::to_string(++job.attempt) + " of " + std::to_string(options_.max_attempts));
-        job.process = std::make_unique<Process>(options_, job.claim, job.attempt);
+    NodeResult result = job.attempt->result();
+    if (result.failure && job.attempt_number < settings_.max_attempts && !is_stopping()) {
+        warn(text_of(job.claim.at("key")) + ": " + *result.failure + "; attempt " +
+             std::to_string(++job.attempt_number) + " of " +
+             std::to_string(settings_.max_attempts));
+        start(job);
         return;
     }
-    job.result = reference_to(job.claim);
-    if (failure) {
-        job.result["message"] = *failure;
-    } else if (const std::optional<std::string> hash = job.process->output_hash()) {
-        job.result["output_hash"] = *hash;
-    }
+    job.result = std::move(result);
     job.due = Clock::now();
 }
 
 bool Worker::renew(Job& job) {
     json::object request = reference_to(job.claim);
-    request["lease_seconds"] = options_.lease_seconds;
+    request["lease_seconds"] = settings_.lease_seconds;
     const Clock::time_point asked_at = Clock::now();
     const std::optional<bool> is_accepted = try_on_claim("renew", std::move(request));
     if (is_accepted == true) {
         job.lease_end = asked_at + lease_;
         job.due = asked_at + lease_ / 4;
     } else if (is_accepted == false) {
-        give_up(job, "");
+        give_up(job, std::nullopt);
     }
     return is_accepted.has_value();
 }
 
 bool Worker::report(Job& job) {
-    const json::value* message = job.result.if_contains("message");
-    const std::optional<bool> is_accepted = try_on_claim(message ? "fail" : "complete", job.result);
+    const NodeResult& result = *job.result;
+    json::object request = reference_to(job.claim);
+    if (result.failure) {
+        request["message"] = *result.failure;
+    } else if (result.output_hash) {
+        request["output_hash"] = *result.output_hash;
+    }
+    const std::optional<bool> is_accepted =
+        try_on_claim(result.failure ? "fail" : "complete", std::move(request));
     if (!is_accepted.has_value()) {
         return false;
     }
+    has_reported_ = true;
     if (!*is_accepted) {
-        show_outcome(job, "void");
-    } else if (message != nullptr) {
-        show_outcome(job, "failed", text_of(*message));
+        runner_.conclude(job.claim, "void", {});
+    } else if (result.failure) {
+        runner_.conclude(job.claim, "failed", result);
     } else {
-        show_outcome(job, "clean");
-        recorder_.add(job.claim);
+        runner_.conclude(job.claim, "clean", result);
         progress_.count_finished();
     }
     return true;
 }
 
-void Worker::give_up(Job& job, const std::string& reason) {
+void Worker::give_up(Job& job, std::optional<std::string> reason) {
     job.is_void = true;
-    job.process->ask_to_stop();
-    show_outcome(job, "void", reason);
+    if (job.attempt) {
+        job.attempt->ask_to_stop();
+    }
+    runner_.conclude(job.claim, "void", {std::move(reason), {}});
 }
 
-// What has succeeded is reported. A command that failed may have got the worker's signal too.
+// What has succeeded is reported. An attempt that failed may have got the worker's signal too.
 void Worker::give_back() try {
+    jobs_.remove_if(std::mem_fn(&Job::is_over));
     for (Job& job : jobs_) {
-        if (job.process && job.result.empty() && !job.is_void && job.process->has_ended() &&
-            !job.process->failure()) {
-            collect_result(job);
-        } else if (job.process) {
-            job.process->ask_to_stop();
+        if (job.attempt && !job.result && !job.is_void && job.attempt->has_ended()) {
+            if (NodeResult result = job.attempt->result(); !result.failure) {
+                job.result = std::move(result);
+            }
+        } else if (job.attempt) {
+            job.attempt->ask_to_stop();
         }
     }
-    // Another worker must not get a node while its command still runs here.
+    // Another worker must not get a node while its attempt still runs here.
     for (Job& job : jobs_) {
-        job.process.reset();
+        job.attempt.reset();
     }
     for (Job& job : jobs_) {
         if (job.is_void) {
             continue;
         }
-        const bool is_answered = job.result.empty()
-                                     ? try_on_claim("unclaim", reference_to(job.claim)).has_value()
-                                     : report(job);
+        const bool is_answered =
+            job.result ? report(job) : try_on_claim("unclaim", reference_to(job.claim)).has_value();
         if (!is_answered) {
             return;
         }
     }
 } catch (const Problem& problem) {
     warn(std::string("warning: a node was not given back: ") + problem.what());
-}
-
-void Worker::show_outcome(const Job& job, const std::string& outcome, const std::string& message) {
-    const json::value& key = job.claim.at("key");
-    json::object shown{{"key", key}, {"outcome", outcome}};
-    if (!message.empty()) {
-        shown["message"] = message;
-    }
-    relay_.show(shown, text_of(key) + ": " + outcome + (message.empty() ? "" : ": " + message));
 }
 
 }  // namespace dag::cli

@@ -28,7 +28,7 @@ bool has_graph(const Path& file, const json::value& graph) try {
 }
 
 // Newest first.
-std::vector<json::value> stored_files(Context& relay, const std::string& item, int last_revision) {
+std::vector<json::value> stored_files(Relay& relay, const std::string& item, int last_revision) {
     std::vector<json::value> records;
     for (const char* list : {"revisions", "checkpoints"}) {
         try {
@@ -68,7 +68,7 @@ std::map<std::string, std::string> source_items(const json::value& graph) {
     return revisions;
 }
 
-GraphFiles::GraphFiles(Context& relay, Downloads& downloads, const std::string& item)
+GraphFiles::GraphFiles(Relay& relay, Downloads& downloads, const std::string& item)
     : relay_(relay), downloads_(downloads) {
     std::optional<StoredFile> top = add(item, true);
     if (!top) {

@@ -14,7 +14,7 @@ public:
 class GraphFiles {
 public:
     // Downloads them into a private folder. Throws NoFileForGraph.
-    GraphFiles(Context& relay, Downloads& downloads, const std::string& item);
+    GraphFiles(Relay& relay, Downloads& downloads, const std::string& item);
 
     const Path& document() const { return document_; }
     // Whether the server's graphs are still those of these files.
@@ -34,7 +34,7 @@ private:
     std::optional<StoredFile> add(const std::string& item, bool is_top);
     StoredFile find_file(const std::string& item, const json::value& graph);
 
-    Context& relay_;
+    Relay& relay_;
     Downloads& downloads_;
     TemporaryFolder folder_;
     Path document_;

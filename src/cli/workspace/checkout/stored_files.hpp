@@ -21,7 +21,7 @@ struct StoredFile {
 
 class Downloads {
 public:
-    explicit Downloads(Context& relay) : relay_(relay) {}
+    explicit Downloads(Relay& relay) : relay_(relay) {}
 
     // `record` is a revision or a checkpoint, as the relay lists them.
     StoredFile get(const json::value& record);
@@ -29,7 +29,7 @@ public:
     StoredFile revision(const std::string& item, std::optional<int> number = std::nullopt);
 
 private:
-    Context& relay_;
+    Relay& relay_;
     TemporaryFolder folder_;
     std::map<std::string, Path> by_hash_;
 };

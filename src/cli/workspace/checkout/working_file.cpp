@@ -60,10 +60,8 @@ void Update::print() const {
     }
 }
 
-WorkingFile working_file_of(const Options& options) {
-    return {document_path(options.path),
-            document_path(options.original_path.empty() ? options.path : options.original_path),
-            options.base_revision};
+WorkingFile working_file_of(const Path& path, const Path& original, std::optional<int> base) {
+    return {document_path(path), document_path(original.empty() ? path : original), base};
 }
 
 std::optional<StoredFile> Updater::linked_revision(const std::string& item) try {
@@ -76,16 +74,15 @@ std::optional<StoredFile> Updater::linked_revision(const std::string& item) try 
     return std::nullopt;
 }
 
-std::vector<Update> Updater::update_folder(const Path& folder) {
+std::vector<Update> Updater::update_folder(const Path& folder, std::optional<int> base) {
     const std::vector<StoredFile> files = with_linked_files(
-        downloads_.revision(options_.item),
+        downloads_.revision(settings_.item),
         [&](const std::string& item, const Path&) { return linked_revision(item); });
     std::vector<Update> updates;
     for (auto file = files.rbegin(); file != files.rend(); ++file) {
         const Path path = document_path(folder) / file->place;
-        const bool is_top = file->item == options_.item;
-        updates.push_back(
-            update(*file, {path, path, is_top ? options_.base_revision : std::nullopt}));
+        const bool is_top = file->item == settings_.item;
+        updates.push_back(update(*file, {path, path, is_top ? base : std::nullopt}));
     }
     return updates;
 }
@@ -94,7 +91,7 @@ std::vector<Update> Updater::update_file(const WorkingFile& file, bool updates_l
     const Path folder = file.home.parent_path();
     std::map<std::string, Path> paths;
     const std::vector<StoredFile> files = with_linked_files(
-        downloads_.revision(options_.item), [&](const std::string& item, const Path& link) {
+        downloads_.revision(settings_.item), [&](const std::string& item, const Path& link) {
             const Path path = paths[item] = (folder / link).lexically_normal();
             const bool is_hidden = std::any_of(link.begin(), link.end(), [](const Path& part) {
                 return part != ".." && part.string() != plain_name(part.string());
@@ -139,7 +136,7 @@ Update Updater::update(const StoredFile& latest, const WorkingFile& file) {
         update.action = Action::unknown;
     } else if (base == latest.revision) {
         update.action = Action::changed;
-    } else if (options_.merge_if_stale) {
+    } else if (settings_.merges) {
         merge(latest, *base, file, update);
     } else {
         update.action = Action::behind;
@@ -155,12 +152,12 @@ void Updater::merge(const StoredFile& latest, int base, const WorkingFile& file,
     const Path ours = scratch.path / "ours" / file.home.filename();
     const Path merged = scratch.path / "merged";
     copy_document(file.path, ours);
-    const bool has_cells = options_.has_cells.value_or(
+    const bool has_cells = settings_.has_cells.value_or(
         relay_.get(item_path(latest.item) + "/document").at("cells") == true);
-    update.merge = merge_documents(
-        {downloads_.revision(latest.item, base).content, ours, latest.content, file.home, has_cells,
-         options_.token, std::chrono::seconds(options_.time_limit_seconds)},
-        merged);
+    update.merge =
+        merge_documents({downloads_.revision(latest.item, base).content, ours, latest.content,
+                         file.home, has_cells, relay_.options().token, settings_.time_limit},
+                        merged);
     update.action = update.merge->conflicts.empty() ? Action::merged : Action::conflict;
     if (update.action == Action::conflict) {
         return;

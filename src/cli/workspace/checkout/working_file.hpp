@@ -23,8 +23,8 @@ struct Update {
         fetched,   // it was absent, or an earlier revision
         changed,   // it is the latest revision with changes
         merged,    // it was an earlier revision with changes
-        behind,    // it still is
-        conflict,  // the same, since the merge failed
+        behind,    // it is an earlier revision with changes, and was not merged
+        conflict,  // it is that, and the merge met a conflict
         unknown,   // nothing tells what it started from
     };
 
@@ -38,18 +38,26 @@ struct Update {
 
     bool has_revision() const { return action <= Action::merged; }
     json::object to_json() const;
-    // For people.
     void print() const;
+};
+
+struct UpdateSettings {
+    std::string item;
+    // Whether a file with changes of its own gets the latest revision merged into it.
+    bool merges = false;
+    // For that merge. Without a value, cells have nodes if they do in the item's graph.
+    std::optional<bool> has_cells;
+    std::chrono::seconds time_limit{};
 };
 
 class Updater {
 public:
-    Updater(Context& relay, const Options& options)
-        : relay_(relay), options_(options), downloads_(relay) {}
+    Updater(Relay& relay, UpdateSettings settings)
+        : relay_(relay), settings_(std::move(settings)), downloads_(relay) {}
 
     // These return the item's own update last. A linked file that exists is updated only if
     // `updates_links`; one that is absent is always fetched.
-    std::vector<Update> update_folder(const Path& folder);
+    std::vector<Update> update_folder(const Path& folder, std::optional<int> base);
     std::vector<Update> update_file(const WorkingFile& file, bool updates_links);
 
 private:
@@ -57,12 +65,12 @@ private:
     Update update(const StoredFile& latest, const WorkingFile& file);
     void merge(const StoredFile& latest, int base, const WorkingFile& file, Update& update);
 
-    Context& relay_;
-    const Options& options_;
+    Relay& relay_;
+    const UpdateSettings settings_;
     Downloads downloads_;
 };
 
-// From FILE, --as and --base.
-WorkingFile working_file_of(const Options& options);
+// `original` is empty unless `path` is a copy.
+WorkingFile working_file_of(const Path& path, const Path& original, std::optional<int> base);
 
 }  // namespace dag::cli

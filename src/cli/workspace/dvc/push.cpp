@@ -6,24 +6,14 @@
 #include "cli/workspace/dvc/lock.hpp"
 #include "cli/workspace/dvc/origin.hpp"
 #include "core/text/text.hpp"
-#include "formats/dbt/manifest.hpp"
 #include "formats/dvc/yaml.hpp"
 
 namespace dag::cli {
 namespace {
 
-std::string graph_route(const std::string& name) {
-    return "/api/graphs/" + escape(name);
-}
-
-// Empty if the user gave none.
-std::string given_name(const Options& options) {
-    return options.graph.empty() ? options.item : options.graph;
-}
-
 // Its stages and origin, or null if there is no such pipeline.
-json::value find_pipeline(Context& relay, const std::string& name) try {
-    return relay.get(graph_route(name) + "/pipeline");
+json::value find_pipeline(Relay& relay, const std::string& name) try {
+    return relay.get(named_graph_path(name) + "/pipeline");
 } catch (const Refusal& refusal) {
     if (refusal.code != Exit::not_found) {
         throw;
@@ -33,34 +23,36 @@ json::value find_pipeline(Context& relay, const std::string& name) try {
 
 class DvcPush {
 public:
-    DvcPush(Context& relay, const Options& options)
+    DvcPush(Relay& relay, const Path& path, const PipelineSettings& settings)
         : relay_(relay),
-          options_(options),
-          pipeline_(options.path),
+          path_(path),
+          settings_(settings),
+          pipeline_(path),
           definitions_(pipeline_.definitions()),
-          name_(given_name(options).empty() ? pipeline_.project.top().filename().string()
-                                            : given_name(options)),
+          name_(settings.name.empty() ? pipeline_.project.top().filename().string()
+                                      : settings.name),
           workspace_(pipeline_.project),
           dep_hasher_(pipeline_.project, workspace_) {}
 
     json::object run() {
         const json::object origin = origin_of(pipeline_.project.top());
-        json::object request{{"run_all", options_.run_all},
+        json::object request{{"run_all", settings_.runs_all},
                              {"origin", origin},
                              {"base_origin", check_stored_origin(origin)}};
         others_ = pipeline_.read_other_stages();
-        if (!options_.without_cross_edges) {
+        if (!settings_.leaves_out_links) {
             link_upstream_stages();
         }
-        if (options_.from_lock) {
+        if (settings_.compares_with_lock) {
             compare_with_lock();
         }
-        if (!options_.without_hashes) {
+        if (!settings_.leaves_out_hashes) {
             request["output_hashes"] = hash_files();
         }
         request["stages"] = std::move(definitions_);
         json::object result =
-            relay_.ask({"PUT", graph_route(name_) + "/pipeline", std::move(request)}).as_object();
+            relay_.ask({"PUT", named_graph_path(name_) + "/pipeline", std::move(request)})
+                .as_object();
         result["name"] = name_;
         return result;
     }
@@ -71,7 +63,7 @@ private:
     }
 
     bool drops_other_files(const json::array& stored_stages) const {
-        return !std::filesystem::is_directory(options_.path) &&
+        return !std::filesystem::is_directory(path_) &&
                std::ranges::any_of(stored_stages, [&](const json::value& stage) {
                    const std::string address = text_of(stage);
                    return !definitions_.contains(address) &&
@@ -92,7 +84,7 @@ private:
         const std::string fact = "the pipeline " + in_quotes(name_) + " was pushed from " +
                                  (is_same ? "the whole folder, with the stages of other files"
                                           : describe_origin(before));
-        if (given_name(options_).empty()) {
+        if (settings_.name.empty()) {
             throw Problem(
                 fact + (is_same ? "; push the folder" : "; choose another name with --graph") +
                     ", or replace it with --graph " + name_,
@@ -159,7 +151,7 @@ private:
 
     void compare_with_lock() {
         workspace_.file_hashes.compute_all();
-        LockComparison lock(pipeline_, options_.without_hashes ? nullptr : &workspace_);
+        LockComparison lock(pipeline_, settings_.leaves_out_hashes ? nullptr : &workspace_);
         for (const DvcStage& stage : pipeline_.stages) {
             if (lock.is_outdated(stage)) {
                 definition_of(stage)["outdated"] = true;
@@ -198,8 +190,9 @@ private:
         return outputs;
     }
 
-    Context& relay_;
-    const Options& options_;
+    Relay& relay_;
+    const Path path_;
+    const PipelineSettings& settings_;
     DvcPipeline pipeline_;
     json::object definitions_;
     std::string name_;
@@ -211,49 +204,10 @@ private:
     std::set<Path> unlinked_files_;
 };
 
-json::object push_manifest(Context& relay, const Options& options) {
-    if (options.from_lock) {
-        throw Problem("--from-lock is for DVC projects", Exit::usage);
-    }
-    const DbtProject project = read_dbt_manifest(options.path);
-    const std::string name = given_name(options).empty() ? project.name : given_name(options);
-    json::object result = relay.ask({"PUT", graph_route(name), project.payload}).as_object();
-    if (options.run_all) {
-        json::array keys;
-        for (const json::value& node : project.payload.at("nodes").as_array()) {
-            keys.push_back(node.at("key"));
-        }
-        const json::value marked = relay.ask(
-            {"POST", graph_route(name) + "/mark-dirty", json::object{{"keys", std::move(keys)}}});
-        result["dirtied"].as_int64() += marked.at("dirtied").as_int64();
-    }
-    result["name"] = name;
-    return result;
-}
-
-bool is_dvc(const Path& path) {
-    const std::string extension = extension_of(path);
-    std::error_code ignored;
-    return extension == ".yaml" || extension == ".yml" ||
-           std::filesystem::is_directory(path, ignored);
-}
-
 }  // namespace
 
-bool is_pipeline(const Path& path) {
-    return is_dvc(path) || is_dbt_artifact(path);
-}
-
-json::object extract_pipeline(const Options& options) {
-    return is_dvc(options.path) ? payload_of_stages(DvcPipeline(options.path).definitions())
-                                : read_dbt_manifest(options.path).payload;
-}
-
-json::object push_pipeline(Context& relay, const Options& options) {
-    if (options.create || !options.item.empty()) {
-        warn("warning: a pipeline is pushed to a named graph, so no item is made or changed");
-    }
-    return is_dvc(options.path) ? DvcPush(relay, options).run() : push_manifest(relay, options);
+json::object push_dvc_pipeline(Relay& relay, const Path& path, const PipelineSettings& settings) {
+    return DvcPush(relay, path, settings).run();
 }
 
 }  // namespace dag::cli

@@ -9,12 +9,12 @@
 
 namespace dag::cli {
 
-AssemblySync::AssemblySync(Context& relay, const Options& options, Document top, bool follows_links,
+AssemblySync::AssemblySync(Relay& relay, AssemblySettings settings, Document top,
                            UnknownItems unknown_items)
     : relay_(relay),
-      options_(options),
-      follows_links_(follows_links),
-      documents_(std::move(top), options.item, follows_links) {
+      settings_(std::move(settings)),
+      follows_links_(!settings_.leaves_out_links),
+      documents_(std::move(top), settings_.item, follows_links_) {
     for (auto file = documents_.files().rbegin(); file != documents_.files().rend(); ++file) {
         ItemPlan plan = plan_for(**file, unknown_items);
         plans_[(*file)->item] = std::move(plan);
@@ -34,10 +34,10 @@ ItemPlan AssemblySync::plan_for(LinkedFile& file, UnknownItems unknown_items) {
     }
     const StoredItem& item = items_[file.item] = fetch_item(relay_, file.item);
     const bool is_top = &file == &documents_.top();
-    ItemPlan plan{{options_.has_cells.value_or(item.has_cells), is_top && options_.is_recomputed},
+    ItemPlan plan{{settings_.has_cells.value_or(item.has_cells), is_top && settings_.is_recomputed},
                   item.is_placed,
                   std::nullopt};
-    if (file.document && !item.exists && !options_.create) {
+    if (file.document && !item.exists && !settings_.creates_items) {
         // A user who is limited to projects may have a copy of a part that is hidden from them.
         const bool may_be_hidden = relay_.get("/api/me").at("projects").is_array();
         const std::string complaint =
@@ -56,7 +56,7 @@ ItemPlan AssemblySync::plan_for(LinkedFile& file, UnknownItems unknown_items) {
 }
 
 bool AssemblySync::may_replace(const Document& document, const StoredItem& item) {
-    const Age age = options_.overwrites_parts ? Age::current : age_of(document, item, relay_);
+    const Age age = settings_.overwrites_parts ? Age::current : age_of(document, item, relay_);
     if (age != Age::current) {
         warn("warning: " + document.path.string() +
              (age == Age::older ? " is" : " may be another part, or may be") +

@@ -7,14 +7,26 @@
 
 namespace dag::cli {
 
+struct AssemblySettings {
+    // The top document's part number; by default its file's name.
+    std::string item;
+    // Whether cells get nodes. Without a value, each item stays as it is.
+    std::optional<bool> has_cells;
+    bool leaves_out_links = false;
+    bool creates_items = false;
+    // Linked documents are synced even if they are older than their graphs.
+    bool overwrites_parts = false;
+    // FreeCAD has just recomputed the top document.
+    bool is_recomputed = false;
+};
+
 class AssemblySync {
 public:
     // Whether an item that does not exist, and is not to be created, is an error or a warning.
     enum class UnknownItems { refuse, leave_out };
 
     // Reads the files and the items, and changes nothing yet.
-    AssemblySync(Context& relay, const Options& options, Document top, bool follows_links,
-                 UnknownItems unknown_items);
+    AssemblySync(Relay& relay, AssemblySettings settings, Document top, UnknownItems unknown_items);
 
     // The top document's graph, with its cross edges if the server has all their sources already.
     json::object own_payload() const;
@@ -33,8 +45,8 @@ private:
     void remember(const Part& part);
     const Document* document_of(const Part& part) const;
 
-    Context& relay_;
-    const Options& options_;
+    Relay& relay_;
+    const AssemblySettings settings_;
     const bool follows_links_;
     LinkedDocuments documents_;
     std::map<std::string, StoredItem> items_;

@@ -43,7 +43,7 @@ std::optional<Base> recorded_base(const History& history, const Path& file) {
 
 }  // namespace
 
-History fetch_history(Context& relay, const std::string& part_number) {
+History fetch_history(Relay& relay, const std::string& part_number) {
     const std::string path = item_path(part_number);
     History history{part_number, text_of(relay.get(path).at("id")), {}, {}};
     const json::value listed = relay.get(path + "/revisions");

@@ -23,7 +23,7 @@ struct History {
     }
 };
 
-History fetch_history(Context& relay, const std::string& part_number);
+History fetch_history(Relay& relay, const std::string& part_number);
 
 // Nothing if the file is not the latest version, and dagctl has neither fetched nor uploaded it.
 std::optional<Base> base_of(const History& history, const Path& file);

@@ -3,7 +3,7 @@
 namespace dag::cli {
 namespace {
 
-void add_bom_line(Context& relay, const std::string& parent, const std::string& child,
+void add_bom_line(Relay& relay, const std::string& parent, const std::string& child,
                   double quantity) try {
     constexpr double max_quantity = 1e18;
     if (quantity > max_quantity) {
@@ -24,7 +24,7 @@ void add_bom_line(Context& relay, const std::string& parent, const std::string& 
 
 }  // namespace
 
-void remove_stale_bom_lines(Context& relay, const Part& part, const StoredItem& before) {
+void remove_stale_bom_lines(Relay& relay, const Part& part, const StoredItem& before) {
     if (!part.quantities || before.linked_items.empty()) {
         return;
     }
@@ -43,7 +43,7 @@ void remove_stale_bom_lines(Context& relay, const Part& part, const StoredItem& 
 }
 
 // Components come first: a reference that would close a cycle in the BOM is left out of it.
-void add_bom_lines(Context& relay, const std::vector<Part>& parts,
+void add_bom_lines(Relay& relay, const std::vector<Part>& parts,
                    const std::map<std::string, StoredItem>& items) {
     for (const bool is_component : {true, false}) {
         for (auto part = parts.rbegin(); part != parts.rend(); ++part) {

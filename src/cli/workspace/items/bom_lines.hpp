@@ -7,10 +7,10 @@
 namespace dag::cli {
 
 // A line to an item that the document never linked to, such as glue, is someone's own and stays.
-void remove_stale_bom_lines(Context& relay, const Part& part, const StoredItem& before);
+void remove_stale_bom_lines(Relay& relay, const Part& part, const StoredItem& before);
 
 // Leaves out the items that do not exist.
-void add_bom_lines(Context& relay, const std::vector<Part>& parts,
+void add_bom_lines(Relay& relay, const std::vector<Part>& parts,
                    const std::map<std::string, StoredItem>& items);
 
 }  // namespace dag::cli

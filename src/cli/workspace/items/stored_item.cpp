@@ -41,7 +41,7 @@ bool is_before(const std::string& time, const std::string& other) {
 // What the item's revisions tell, if it has any; unknown if the file is none of them, nor started
 // from one.
 std::optional<Age> age_by_revisions(const Document& document, const StoredItem& item,
-                                    Context& relay) {
+                                    Relay& relay) {
     const History history = fetch_history(relay, item.part_number);
     const std::optional<Base> base = base_of(history, document.path);
     if (base && base->revision) {
@@ -55,7 +55,7 @@ std::optional<Age> age_by_revisions(const Document& document, const StoredItem& 
     return is_revision ? Age::older : Age::unknown;
 }
 
-bool is_visible(Context& relay, const std::string& part_number) try {
+bool is_visible(Relay& relay, const std::string& part_number) try {
     relay.get(item_path(part_number));
     return true;
 } catch (const Refusal& refusal) {
@@ -67,7 +67,7 @@ bool is_visible(Context& relay, const std::string& part_number) try {
 
 }  // namespace
 
-StoredItem fetch_item(Context& relay, const std::string& part_number) {
+StoredItem fetch_item(Relay& relay, const std::string& part_number) {
     StoredItem item;
     item.part_number = part_number;
     json::value graph;
@@ -97,7 +97,7 @@ StoredItem fetch_item(Context& relay, const std::string& part_number) {
     return item;
 }
 
-bool try_create_item(Context& relay, const std::string& part_number) try {
+bool try_create_item(Relay& relay, const std::string& part_number) try {
     relay.ask({"POST", "/api/items", json::object{{"part_number", part_number}}});
     return true;
 } catch (const Refusal& refusal) {
@@ -107,14 +107,14 @@ bool try_create_item(Context& relay, const std::string& part_number) try {
     return is_visible(relay, part_number);
 }
 
-void create_item(Context& relay, const std::string& part_number) {
+void create_item(Relay& relay, const std::string& part_number) {
     if (!try_create_item(relay, part_number)) {
         throw Problem("item \"" + part_number + "\" exists outside your projects", Exit::denied);
     }
 }
 
 // The time of saving alone would not do: an old copy may have been saved again since.
-Age age_of(const Document& document, const StoredItem& item, Context& relay) {
+Age age_of(const Document& document, const StoredItem& item, Relay& relay) {
     if (item.nodes.empty()) {
         return Age::current;
     }

@@ -25,12 +25,12 @@ struct StoredItem {
     std::string saved_at;
 };
 
-StoredItem fetch_item(Context& relay, const std::string& part_number);
+StoredItem fetch_item(Relay& relay, const std::string& part_number);
 
 // These create it unless it exists. If it is hidden from the user, the first returns false and the
 // second throws.
-bool try_create_item(Context& relay, const std::string& part_number);
-void create_item(Context& relay, const std::string& part_number);
+bool try_create_item(Relay& relay, const std::string& part_number);
+void create_item(Relay& relay, const std::string& part_number);
 
 enum class Age {
     current,  // it has the stored graph, or is a later version
@@ -39,6 +39,6 @@ enum class Age {
 };
 
 // Of a copy of the item's document, compared with the one that its graph came from.
-Age age_of(const Document& document, const StoredItem& item, Context& relay);
+Age age_of(const Document& document, const StoredItem& item, Relay& relay);
 
 }  // namespace dag::cli

@@ -1,7 +1,5 @@
-// dagctl checkpoint and commit.
 #include "cli/workspace/items/upload.hpp"
 
-#include "cli/workspace/items/assembly_sync.hpp"
 #include "cli/workspace/items/bases.hpp"
 #include "core/graph/shortest_path.hpp"
 #include "formats/freecad/document/archive.hpp"
@@ -10,17 +8,16 @@
 namespace dag::cli {
 namespace {
 
-// A file on its way to an item. All that can be wrong with it is found before anything is sent.
+// A file on its way to an item.
 class Upload {
 public:
     enum class Cycles { refuse, leave_out_graph };
 
-    Upload(Context& relay, const Options& options, Cycles cycles)
+    Upload(Relay& relay, const FileToStore& given, Cycles cycles)
         : relay_(relay),
-          options_(options),
-          original_(
-              document_path(options.original_path.empty() ? options.path : options.original_path)) {
-        Path file = options.path;
+          given_(given),
+          original_(document_path(given.original_path.empty() ? given.path : given.original_path)) {
+        Path file = given.path;
         if (is_document(file)) {
             try {
                 read_graphs();
@@ -36,17 +33,17 @@ public:
         }
         file_ = file;
         hash_ = hash_file(file);
-        if (options.create) {
-            create_item(relay, options.item);
+        if (given.assembly.creates_items) {
+            create_item(relay, given.assembly.item);
         }
-        history = fetch_history(relay, options.item);
+        history = fetch_history(relay, given.assembly.item);
     }
 
     // Nothing, after a warning, if it cannot be known.
     std::optional<Base> base() const {
         std::optional<Base> known = base_of(history, original_);
-        if (options_.base_revision && (!known || known->revision != options_.base_revision)) {
-            known = Base{options_.base_revision, ""};
+        if (given_.base_revision && (!known || known->revision != given_.base_revision)) {
+            known = Base{given_.base_revision, ""};
         }
         const bool is_doubtful = known && !known->doubt.empty();
         if ((!known || is_doubtful) && history.latest_revision() == 0 &&
@@ -54,15 +51,15 @@ public:
             known = Base{0, ""};
         } else if (is_doubtful) {
             const std::string latest = std::to_string(history.latest_revision());
-            throw Problem(options_.path + ' ' + known->doubt +
+            throw Problem(given_.path + ' ' + known->doubt +
                               ". Nothing was stored: make sure that it has the work of the relay's "
                               "revision " +
                               latest + ", and then say --base " + latest,
                           Exit::conflict);
         }
         if (!known || !known->revision) {
-            warn("warning: it is not known which revision of " + options_.item + ' ' +
-                 options_.path + " started from, so it may undo others' edits; --base N says it");
+            warn("warning: it is not known which revision of " + given_.assembly.item + ' ' +
+                 given_.path + " started from, so it may undo others' edits; --base N says it");
             return std::nullopt;
         }
         return known;
@@ -73,9 +70,9 @@ public:
         request["file_name"] = std::filesystem::is_directory(original_)
                                    ? document_name(original_) + ".FCStd"
                                    : repair_utf8(original_.filename().string());
-        Call call("POST", item_path(options_.item) + route, std::move(request));
+        Call call("POST", item_path(given_.assembly.item) + route, std::move(request));
         call.file = file_;
-        call.progress_label = options_.path;
+        call.progress_label = given_.path;
         call.make_idempotent();
         return relay_.ask(call);
     }
@@ -98,10 +95,10 @@ private:
     // What is wrong with a linked file must not keep this one from being saved.
     void read_graphs() {
         constexpr auto leave_out = AssemblySync::UnknownItems::leave_out;
-        const Document document(options_.path, original_);
+        const Document document(given_.path, original_);
         std::string complaint;
         try {
-            graphs.emplace(relay_, options_, document, !options_.without_cross_edges, leave_out);
+            graphs.emplace(relay_, given_.assembly, document, leave_out);
             return;
         } catch (const Problem& problem) {
             if (problem.code != Exit::failure) {
@@ -111,12 +108,14 @@ private:
         } catch (const Error& error) {
             complaint = error.what();
         }
-        graphs.emplace(relay_, options_, document, false, leave_out);
+        AssemblySettings alone = given_.assembly;
+        alone.leaves_out_links = true;
+        graphs.emplace(relay_, alone, document, leave_out);
         warn("warning: the links and the BOM stay as they are: " + complaint);
     }
 
-    Context& relay_;
-    const Options& options_;
+    Relay& relay_;
+    const FileToStore& given_;
     const Path original_;
     std::optional<PackedFolder> packed_;
     Path file_;
@@ -124,7 +123,7 @@ private:
 };
 
 // A commit is checked by revision only. The checkpoint stays, and its author's commit is refused.
-void warn_of_other_checkpoint(Context& relay, const History& history, const Base& base) {
+void warn_of_other_checkpoint(Relay& relay, const History& history, const Base& base) {
     if (history.checkpoint.is_object() && text_of(history.checkpoint.at("id")) != base.checkpoint &&
         history.checkpoint.at("user") != relay.get("/api/me").at("name")) {
         warn("warning: this revision did not start from the checkpoint that " +
@@ -132,34 +131,44 @@ void warn_of_other_checkpoint(Context& relay, const History& history, const Base
     }
 }
 
-template <class Save>
-Exit explain_stale(Save save) try {
-    save();
-    return Exit::success;
-} catch (const Refusal& refusal) {
-    if (refusal.error() != "stale_version") {
-        throw;
+}  // namespace
+
+json::value commit_file(Relay& relay, const FileToStore& file, const std::string& status) {
+    Upload upload(relay, file, Upload::Cycles::refuse);
+    json::object request{{"status", status}};
+    const std::optional<Base> base = upload.base();
+    if (base) {
+        request["base_revision"] = base->revision.value_or(0);
     }
-    const auto member = [&](const char* name) {
-        return refusal.body.contains(name) ? text_of(refusal.body.at(name)) : "";
-    };
-    const std::string checkpoint = member("latest_checkpoint");
-    throw Problem(std::string(refusal.what()) + ". Nothing was stored: bring that work into your " +
-                      "file, and then say --base " + member("latest_revision") +
-                      (checkpoint.empty() ? "" : " --base-checkpoint " + checkpoint),
-                  Exit::conflict);
+    const json::value result = upload.send("/revisions", request);
+    const int revision = result.at("revision").to_number<int>();
+    upload.record({revision, ""}, true);
+    if (base) {
+        warn_of_other_checkpoint(relay, upload.history, *base);
+    }
+    try {
+        if (upload.graphs) {
+            upload.graphs->run(revision);
+        }
+    } catch (const Problem& problem) {
+        throw Problem("revision " + std::to_string(revision) + " is committed, but its graph and " +
+                          "links are not up to date until a push: " + problem.what(),
+                      problem.code);
+    }
+    return result;
 }
 
-json::value checkpoint_file(Context& relay, const Options& options) {
-    Upload upload(relay, options, Upload::Cycles::leave_out_graph);
-    json::object request{{"context", options.context}};
-    if (!options.session.empty()) {
-        request["session_id"] = options.session;
+json::value checkpoint_file(Relay& relay, const FileToStore& file,
+                            const CheckpointSettings& settings) {
+    Upload upload(relay, file, Upload::Cycles::leave_out_graph);
+    json::object request{{"context", settings.context}};
+    if (!settings.session.empty()) {
+        request["session_id"] = settings.session;
     }
-    const bool is_private = options.context == "autosave" || options.context == "sketch_close";
+    const bool is_private = settings.context == "autosave" || settings.context == "sketch_close";
     if (const std::optional<Base> base = is_private ? std::nullopt : upload.base()) {
         request["base_revision"] = base->revision.value_or(0);
-        const std::string checkpoint = options.base_checkpoint.value_or(base->checkpoint);
+        const std::string checkpoint = settings.base_checkpoint.value_or(base->checkpoint);
         if (!checkpoint.empty()) {
             request["base_checkpoint"] = checkpoint;
         }
@@ -195,54 +204,18 @@ json::value checkpoint_file(Context& relay, const Options& options) {
     return result;
 }
 
-}  // namespace
-
-json::value commit_file(Context& relay, const Options& options) {
-    Upload upload(relay, options, Upload::Cycles::refuse);
-    json::object request{{"status", options.status}};
-    const std::optional<Base> base = upload.base();
-    if (base) {
-        request["base_revision"] = base->revision.value_or(0);
+void explain_refusal(const Refusal& refusal) {
+    if (refusal.error() != "stale_version") {
+        throw refusal;
     }
-    const json::value result = upload.send("/revisions", request);
-    const int revision = result.at("revision").to_number<int>();
-    upload.record({revision, ""}, true);
-    if (base) {
-        warn_of_other_checkpoint(relay, upload.history, *base);
-    }
-    try {
-        if (upload.graphs) {
-            upload.graphs->run(revision);
-        }
-    } catch (const Problem& problem) {
-        throw Problem("revision " + std::to_string(revision) + " is committed, but its graph and " +
-                          "links are not up to date until a push: " + problem.what(),
-                      problem.code);
-    }
-    return result;
-}
-
-Exit checkpoint(const Options& options) {
-    Context relay(options);
-    return explain_stale([&] {
-        const json::value result = checkpoint_file(relay, options);
-        relay.show(result,
-                   "Checkpoint " + text_of(result.at("checkpoint_id")) +
-                       "; subscribers told: " + text_of(result.at("subscribers_notified")) +
-                       (result.at("dag").is_object()
-                            ? "; dirtied: " + text_of(result.at("dag").at("dirtied"))
-                            : "") +
-                       (result.at("session_released") == true ? "; session released." : "."));
-    });
-}
-
-Exit commit(const Options& options) {
-    Context relay(options);
-    return explain_stale([&] {
-        const json::value result = commit_file(relay, options);
-        relay.show(result, "Committed revision " + text_of(result.at("revision")) + " of " +
-                               options.item + " (" + options.status + ").");
-    });
+    const auto member = [&](const char* name) {
+        return refusal.body.contains(name) ? text_of(refusal.body.at(name)) : "";
+    };
+    const std::string checkpoint = member("latest_checkpoint");
+    throw Problem(std::string(refusal.what()) + ". Nothing was stored: bring that work into your " +
+                      "file, and then say --base " + member("latest_revision") +
+                      (checkpoint.empty() ? "" : " --base-checkpoint " + checkpoint),
+                  Exit::conflict);
 }
 
 }  // namespace dag::cli

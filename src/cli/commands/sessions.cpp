@@ -1,23 +1,47 @@
-// dagctl edit and release. A session has a heartbeat of its own, so it ends one timeout after its
-// process, whatever else runs on the workstation.
+// dagctl who, edit and release. A session has a heartbeat of its own, so it ends one timeout after
+// its process, whatever else runs on the workstation.
 #include <algorithm>
 
-#include "cli/client/relay.hpp"
-#include "cli/commands/team.hpp"
+#include "cli/commands/command_line.hpp"
 
 namespace dag::cli {
 namespace {
 
-std::string session_path(const Options& options, const json::value& id) {
-    return item_path(options.item) + "/edit-session/" + text_of(id);
+struct WhoOptions {
+    std::string item;
+};
+
+Exit who(const GlobalOptions& global, const WhoOptions& options) {
+    Relay relay(global);
+    relay.show(relay.get(item_path(options.item) + "/edit-sessions"), "sessions",
+               {"user", "object_id", "context_level", "workstation", "acquired_at", "session_id"},
+               "Nobody is editing it.");
+    return Exit::success;
 }
 
-json::value acquire(Context& relay, const Options& options, bool may_resume) {
+void add_who(CommandLine& line) {
+    auto [parser, options] = line.add("who", who, "List who is editing an item");
+    add_item_argument(parser, options.item);
+}
+
+std::string session_path(const std::string& item, const json::value& id) {
+    return item_path(item) + "/edit-session/" + text_of(id);
+}
+
+struct EditOptions {
+    std::string item;
+    // Empty for the whole item.
+    std::string object;
+    std::string level = "sketch";
+    bool resumes = false;
+};
+
+json::value acquire(Relay& relay, const EditOptions& options) {
     json::object request{{"workstation_id", relay.workstation()},
                          {"context_level", options.level},
                          {"own_heartbeat", true}};
-    if (!options.key.empty()) {
-        request["object_id"] = options.key;
+    if (!options.object.empty()) {
+        request["object_id"] = options.object;
     }
     try {
         return relay.ask({"POST", item_path(options.item) + "/edit-session", request});
@@ -28,8 +52,8 @@ json::value acquire(Context& relay, const Options& options, bool may_resume) {
             throw;
         }
         // After a retry, the first attempt got the session, and its reply was lost.
-        if (!(may_resume || relay.has_retried()) ||
-            text_of(holder->at("object_id")) != options.key) {
+        if (!(options.resumes || relay.has_retried()) ||
+            text_of(holder->at("object_id")) != options.object) {
             throw Problem(std::string(refusal.what()) + " on " +
                               text_of(holder->at("workstation")) +
                               "; --resume takes your session over, and dagctl release ends it",
@@ -39,7 +63,7 @@ json::value acquire(Context& relay, const Options& options, bool may_resume) {
     }
 }
 
-void show_handoff(const Context& relay, const json::value& handoff) {
+void show_handoff(const Relay& relay, const json::value& handoff) {
     if (handoff.is_object() && !handoff.get_object().contains("answer")) {
         const std::string message = text_of(handoff.at("message"));
         relay.show(json::object{{"handoff", handoff}},
@@ -64,11 +88,11 @@ Exit report_end(const json::value& state) {
     return Exit::success;
 }
 
-Exit hold(const Options& options, bool may_resume) {
-    Context relay(options);
+Exit edit(const GlobalOptions& global, const EditOptions& options) {
+    Relay relay(global);
     catch_stop_signals();
-    const json::value held = acquire(relay, options, may_resume);
-    const std::string path = session_path(options, held.at("session_id"));
+    const json::value held = acquire(relay, options);
+    const std::string path = session_path(options.item, held.at("session_id"));
     for (const json::value& conflict : held.at("conflicts").as_array()) {
         warn("warning: " + text_of(conflict.at("message")));
     }
@@ -100,25 +124,31 @@ Exit hold(const Options& options, bool may_resume) {
     return Exit::success;
 }
 
-}  // namespace
-
-Exit edit(const Options& options) {
-    return hold(options, false);
+void add_edit(CommandLine& line) {
+    auto [parser, options] =
+        line.add("edit", edit, "Acquire an edit session, and hold it until Ctrl-C");
+    add_item_argument(parser, options.item);
+    parser.add_option("OBJECT", options.object, "By default the whole item");
+    add_choice(parser, "--level", options.level, "The editing context",
+               {"sketch", "partdesign", "assembly"});
+    parser.add_flag("--resume", options.resumes, "Take over your own session, as after a crash");
 }
 
-Exit resume(const Options& options) {
-    return hold(options, true);
-}
+struct ReleaseOptions {
+    std::string item;
+    // Empty for all.
+    std::string object;
+};
 
-Exit release(const Options& options) {
-    Context relay(options);
+Exit release(const GlobalOptions& global, const ReleaseOptions& options) {
+    Relay relay(global);
     const json::value me = relay.get("/api/me").at("name");
     const json::value listed = relay.get(item_path(options.item) + "/edit-sessions");
     json::array released;
     for (const json::value& session : listed.at("sessions").as_array()) {
         if (session.at("user") == me &&
-            (options.key.empty() || text_of(session.at("object_id")) == options.key)) {
-            relay.ask({"DELETE", session_path(options, session.at("session_id"))});
+            (options.object.empty() || text_of(session.at("object_id")) == options.object)) {
+            relay.ask({"DELETE", session_path(options.item, session.at("session_id"))});
             released.push_back(session);
         }
     }
@@ -128,6 +158,20 @@ Exit release(const Options& options) {
     relay.show(json::object{{"released", released}}, "released",
                {"object_id", "context_level", "workstation", "session_id"}, "");
     return Exit::success;
+}
+
+void add_release(CommandLine& line) {
+    auto [parser, options] = line.add("release", release, "End your own edit sessions of an item");
+    add_item_argument(parser, options.item);
+    parser.add_option("OBJECT", options.object, "Only those on this object");
+}
+
+}  // namespace
+
+void add_session_commands(CommandLine& line) {
+    add_who(line);
+    add_edit(line);
+    add_release(line);
 }
 
 }  // namespace dag::cli
