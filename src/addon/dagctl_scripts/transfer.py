@@ -98,7 +98,9 @@ class Transfer:
     def settle_names(self) -> None:
         """Recomputes what is about to change, so that our links to its faces and edges hold."""
         taken = self.taken("property", "sketch", "shape", "cell")
-        targets = [target for source, target, _, name in taken if not self.is_cosmetic(source, name)]
+        targets = [
+            target for source, target, _, name in taken if not self.is_cosmetic(source, name)
+        ]
         documents.recompute(self.ours, with_dependents(targets))
 
     def is_cosmetic(self, source: DocumentObject, name: str) -> bool:

@@ -1,4 +1,8 @@
 // Requests to the relay. A refusal is thrown with the relay's message and a fitting exit code.
+//
+// A request that may not have arrived is sent again only if that can do no harm. Reads and syncs
+// can be repeated as they are, an upload carries an idempotency key, and any other request is
+// marked as not repeatable.
 #pragma once
 
 #include <boost/json/value.hpp>
@@ -22,7 +26,7 @@ public:
     boost::json::object body;
 };
 
-// For a path segment or a query value.
+// Percent-encodes a path segment or a query value.
 std::string escape(std::string_view text);
 
 struct Call {
@@ -44,7 +48,7 @@ struct Call {
     std::vector<std::string> headers;
     // Whether it may be sent again when it is unknown if the first one arrived.
     bool is_repeatable = true;
-    // In place of the client's own.
+    // If set, these replace the client's settings for this call.
     std::optional<int> retries;
     std::optional<std::chrono::seconds> timeout;
     // Takes the response instead of send(). `restart` comes before each attempt, and `begin` with

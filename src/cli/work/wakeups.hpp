@@ -1,4 +1,8 @@
 // What a waiting worker sleeps on: the end of a command, or an event of its graph.
+//
+// Both write a byte to one pipe, from the handler of SIGCHLD and from the thread that reads the
+// event stream, and the worker polls that pipe. An event only says that a claim is worth trying, so
+// a lost stream costs time and nothing else.
 #pragma once
 
 #include <atomic>

@@ -12,10 +12,11 @@ namespace dag::formats {
 
 using Path = std::filesystem::path;
 
-// As UTF-8, from UTF-8, UTF-16 or UTF-32, with or without a byte order mark.
+// Reads UTF-8, UTF-16 or UTF-32, with or without a byte order mark, and returns UTF-8 with line
+// ends of one "\n".
 std::string read_text_file(const Path& path);
 
-// With its dot, in lower case.
+// The file's extension with its dot, in lower case.
 std::string extension_of(const Path& path);
 
 std::string hash_file(const Path& path);

@@ -1,4 +1,7 @@
 // dbt's manifest.json.
+//
+// dbt has already resolved each ref(), so the manifest's resources are the nodes and its parent_map
+// the edges. Members differ between dbt's releases; one that is absent reads as null.
 #pragma once
 
 #include <boost/json/value.hpp>

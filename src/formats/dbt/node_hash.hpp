@@ -1,4 +1,8 @@
 // A hash of what dbt's selector state:modified compares.
+//
+// dbt compares two manifests member by member. Hashing the same members lets a sync find the same
+// changes with only the new one. The code of each macro that a node calls, directly or not, counts
+// too.
 #pragma once
 
 #include <boost/json/value.hpp>

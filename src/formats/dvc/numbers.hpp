@@ -1,3 +1,4 @@
+// Numbers in files of params.
 #pragma once
 
 #include <boost/json/value.hpp>

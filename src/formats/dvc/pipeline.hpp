@@ -1,4 +1,9 @@
 // What dagctl is asked to push: one dvc.yaml, or all DVC files under a folder.
+//
+// The files are read as DVC reads them, but without DVC or Python: yaml.hpp gives values with their
+// lines, templates.hpp and expansion.hpp turn them into stages, and project.hpp gives each path one
+// spelling. Edges then follow from the paths, by the code that the server uses. No dep or out is
+// read here.
 #pragma once
 
 #include <set>

@@ -1,4 +1,7 @@
 // The folders of a DVC project.
+//
+// Stages are linked by comparing paths as text, and each stage spells its paths from its own
+// working folder. So every path is first resolved to one spelling, from the folder that is pushed.
 #pragma once
 
 #include <vector>

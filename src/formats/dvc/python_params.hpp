@@ -1,3 +1,4 @@
+// Files of params that are written in Python.
 #pragma once
 
 #include <boost/json/value.hpp>

@@ -1,4 +1,4 @@
-// DVC's ${...}.
+// Filling in the ${...} of a dvc.yaml from params, vars and the items of a foreach.
 #pragma once
 
 #include <boost/json/value.hpp>
@@ -7,10 +7,10 @@
 
 namespace dag::formats {
 
-// Looked through from the last to the first.
+// Where a name is looked up. A later scope hides an earlier one.
 using Scopes = std::vector<const boost::json::object*>;
 
-// As DVC writes a value into text.
+// The text that DVC puts in place of a ${...} with this value.
 std::string spell_value(const boost::json::value& value);
 
 // The value at a path such as a.b[0], or null.

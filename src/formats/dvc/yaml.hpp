@@ -10,7 +10,7 @@ namespace dag::formats {
 
 // The line of a value, and of its members or elements.
 struct Lines {
-    // Itself if there is no such child.
+    // A child that is absent gets its parent's line.
     const Lines& operator[](std::string_view key) const;
     const Lines& operator[](std::size_t index) const { return (*this)[std::to_string(index)]; }
 

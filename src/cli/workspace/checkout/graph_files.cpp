@@ -7,7 +7,8 @@
 namespace dag::cli {
 namespace {
 
-// Of the files that were stored last. Only a push of an old file takes a graph further back.
+// How many of the latest stored files are tried. Only a push of an old file takes a graph further
+// back.
 constexpr std::size_t max_candidates = 25;
 
 std::map<std::string, std::string> hashes_of(const json::value& nodes) {
@@ -27,7 +28,7 @@ bool has_graph(const Path& file, const json::value& graph) try {
     return false;
 }
 
-// Newest first.
+// The records of the revisions and checkpoints that have a file, newest first.
 std::vector<json::value> stored_files(Relay& relay, const std::string& item, int last_revision) {
     std::vector<json::value> records;
     for (const char* list : {"revisions", "checkpoints"}) {

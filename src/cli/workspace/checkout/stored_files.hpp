@@ -1,4 +1,7 @@
 // Downloading an item's file, and the files that it links to.
+//
+// Everything goes to a private folder first. Only the files themselves say what they link to, and
+// where each must lie is known only once all have been read.
 #pragma once
 
 #include <map>

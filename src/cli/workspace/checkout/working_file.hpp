@@ -1,4 +1,8 @@
 // Bringing a user's file up to an item's latest revision, without losing a change made to it.
+//
+// The file is compared with the revision that it started from. If it is unchanged it is replaced,
+// if it has changes it is merged or left, and if its base is unknown it is left. A merge works on a
+// copy, and the user's own file is kept beside the result.
 #pragma once
 
 #include "cli/workspace/checkout/stored_files.hpp"

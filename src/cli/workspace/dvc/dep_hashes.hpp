@@ -1,4 +1,8 @@
 // The hashes of what a stage reads, other than what reaches it through an edge.
+//
+// A dep that another stage writes is left out: the edge dirties its reader, and its hash would
+// dirty that reader again after the run. A folder that holds outs counts with its other files only.
+// Data with a .dvc file counts by the hash in that file.
 #pragma once
 
 #include <set>
@@ -28,7 +32,7 @@ public:
     // A .dvc file that is no node: its hashes count for the stages that read its outs.
     void add_pointer(const DvcStage& pointer) { add(pointer, true); }
 
-    // The stage's dep_hashes.
+    // The member "dep_hashes" of the stage's definition: a hash for each path.
     boost::json::object hash_deps(const DvcStage& stage);
     // Whether each of its deps that has a pointer exists, as dag.check_outputs takes it. Data that
     // was never pulled is no change, but data that is deleted is one.

@@ -61,7 +61,7 @@ Path store_for(const Path& root) {
     return folder.empty() ? folder : folder / "dagctl/hashes" / sha256(root.string());
 }
 
-// Without an algorithm, by all of them.
+// Hashes a file by one algorithm, or by all if none is given.
 void compute(const Path& path, std::optional<Algorithm> algorithm, Hashes& hashes,
              FunctionRef<void(std::size_t bytes)> on_progress) {
     std::optional<Sha256> sha;

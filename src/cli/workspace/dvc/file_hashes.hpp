@@ -1,4 +1,8 @@
 // Hashes of files, which are remembered between runs.
+//
+// Deps and outs can be many gigabytes, and most do not change between two pushes. A hash is kept
+// with the file's inode, size and times, unless the file changed so recently that another change
+// might leave those the same. The store only saves time, and may be deleted.
 #pragma once
 
 #include <array>

@@ -1,4 +1,8 @@
 // The three-way merge of FreeCAD documents.
+//
+// formats/freecad/merge plans it, and this has FreeCAD carry the plan out on private copies. Files
+// from an older release are first converted and then planned again, so that what FreeCAD adds to
+// them does not pass for an edit. The output is written last, and whole or not at all.
 #pragma once
 
 #include <chrono>
@@ -15,7 +19,7 @@ struct MergeRequest {
     // Where the document belongs, which is where its links to other files start from.
     Path home;
     bool by_cell = false;
-    // Kept from FreeCAD.
+    // The access token, which is removed from FreeCAD's environment.
     std::string token;
     std::chrono::seconds time_limit{};
 };
@@ -27,10 +31,10 @@ struct MergeResult {
     boost::json::object renamed;
     boost::json::array notes;
 
-    // No conflict, and the cones are apart.
+    // Whether there is no conflict, and the two edits share nothing upstream or downstream.
     bool is_safe() const;
     boost::json::object to_json() const;
-    // For people: each conflict, or else what to review.
+    // Prints each conflict, or else what to review.
     void print() const;
 };
 

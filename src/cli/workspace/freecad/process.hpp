@@ -1,4 +1,8 @@
 // A FreeCAD without a window, which runs the functions of dagctl_scripts/serve.py.
+//
+// The scripts are embedded in dagctl, and are written to a private folder for each process, so they
+// always match the program. Requests and replies are lines of JSON on a socket. The process has a
+// group of its own, and is killed when a call is late or dagctl ends.
 #pragma once
 
 #include <sys/types.h>

@@ -1,4 +1,7 @@
 // Private copies of documents, so that FreeCAD never opens a user's own file.
+//
+// Links between documents are relative paths. The copies therefore mirror the originals' absolute
+// paths under a temporary folder, where a link that climbs with ".." finds its file too.
 #pragma once
 
 #include <set>

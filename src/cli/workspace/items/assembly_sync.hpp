@@ -1,5 +1,10 @@
 // Syncing a document: its graph, those of the documents that it links to, the cross edges between
 // them and the BOM. push, checkpoint and commit all do this.
+//
+// Parts are synced before the documents that use them, since a cross edge needs its source. The
+// copy of a part that lies beside an assembly may be old, and must not take that part's graph back:
+// it is synced only if it is known to be current, and only against the version of the graph that
+// was checked.
 #pragma once
 
 #include "cli/workspace/items/stored_item.hpp"

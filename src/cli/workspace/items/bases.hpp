@@ -11,7 +11,7 @@ namespace dag::cli {
 struct History {
     std::string part_number;
     std::string item_id;
-    // Of the revisions, in order.
+    // The hash of each revision's file, from revision 1 on.
     std::vector<std::string> file_hashes;
     // The newest published checkpoint since the latest revision; null if there is none.
     json::value checkpoint;

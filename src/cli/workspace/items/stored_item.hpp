@@ -20,7 +20,7 @@ struct StoredItem {
     bool is_placed = false;
 
     bool has_cells = false;
-    // Of the documents that have been synced, and when the latest was saved.
+    // The fingerprints of the documents that have been synced, and when the latest was saved.
     std::vector<std::string> fingerprints;
     std::string saved_at;
 };
@@ -38,7 +38,7 @@ enum class Age {
     unknown,  // the graph differs, and nothing tells that the file came from it
 };
 
-// Of a copy of the item's document, compared with the one that its graph came from.
+// Compares a copy of the item's document with the one that its graph came from.
 Age age_of(const Document& document, const StoredItem& item, Relay& relay);
 
 }  // namespace dag::cli

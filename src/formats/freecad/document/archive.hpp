@@ -1,4 +1,7 @@
 // What holds a FreeCAD document's entries: a zip file, or the folder that it was unpacked to.
+//
+// A document may come from anyone. So no entry's name leads out of its folder, and the limits on
+// size count the bytes that really come out, not those that the zip file states.
 #pragma once
 
 #include <memory>

@@ -68,7 +68,7 @@ void list_members(Object& object) {
             object.members[address].alias = alias;
         }
     }
-    // Old versions also saved the value of each alias as a property.
+    // Old releases also saved the value of each alias as a property.
     for (const auto& [alias, address] : object.addresses_by_alias) {
         if (alias != address) {
             object.members.erase(alias);

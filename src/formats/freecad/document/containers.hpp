@@ -1,4 +1,8 @@
 // Objects that hold or place other objects, and make nothing from them.
+//
+// FreeCAD links a container to its contents just as it links a feature to its inputs. The
+// difference matters twice. Two edits that meet only in a container do not overlap. And hiding one
+// of its contents is cosmetic, unless something is built from the container.
 #pragma once
 
 #include "formats/freecad/document/document.hpp"

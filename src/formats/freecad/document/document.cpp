@@ -13,12 +13,12 @@
 namespace dag::formats {
 namespace {
 
-// Old versions wrote the local time in words, which cannot be compared.
+// Old releases wrote the local time in words, which cannot be compared.
 std::string utc_time(const std::string& text) {
     return text.size() == 20 && text[10] == 'T' && text.back() == 'Z' ? text : "";
 }
 
-// The entry starts with the count.
+// A list of placements is an entry of the archive, whose first four bytes are its length.
 std::uint32_t count_placements(const Object& object, Archive& archive) {
     std::uint32_t count = 0;
     if (const pugi::xml_node list = property_of(object.data, "PlacementList")) {

@@ -1,4 +1,9 @@
 // The objects of one FreeCAD document. Nothing here depends on the files that it links to.
+//
+// This is the only reader: the graph and the merge both start from it. It reads the XML without
+// FreeCAD, in passes that each need the one before: the objects and their cells, then their links
+// and expressions, then what contains what, and last the hashes. An Object keeps its XML element,
+// so a caller can look at a property that no pass has read.
 #pragma once
 
 #include <memory>

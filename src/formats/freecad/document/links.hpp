@@ -17,7 +17,7 @@ Path linked_path(const Document& document, std::string written);
 // "Body" and "Pad" for "Body.Pad.Face1". A label has a $ before it.
 std::vector<std::string> objects_on_path(std::string_view sub);
 
-// The object that one of those stands for.
+// The object that a step of objects_on_path() stands for, or null.
 const Object* find_on_path(const Document& document, const std::string& step);
 
 }  // namespace dag::formats

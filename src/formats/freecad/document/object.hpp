@@ -70,11 +70,11 @@ struct Object {
     // How many copies an array last made; 0 if it does not say.
     std::uint32_t placement_count = 0;
 
-    // By address or name.
+    // A sheet's cells by address, or a VarSet's properties by name.
     std::map<std::string, Member> members;
     std::map<std::string, std::string> addresses_by_alias;
 
-    // Each property that bears on the result, in a spelling that all versions of FreeCAD share.
+    // Each property that bears on the result, in a spelling that all releases of FreeCAD share.
     // Those that are cosmetic, computed or at their default are absent.
     std::map<std::string, std::string> properties;
     std::string hash;

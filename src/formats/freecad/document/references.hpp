@@ -24,7 +24,7 @@ struct Reference {
     std::string subscript;
 };
 
-// A reference, or else a number, string, operator or function in one spelling for all versions.
+// A reference, or else a number, string, operator or function in one spelling for all releases.
 struct Term {
     std::optional<Reference> reference;
     std::string text;

@@ -61,7 +61,7 @@ void rename(Properties& properties, const char* old_name, const char* new_name) 
     }
 }
 
-// FreeCAD 1.1 has a type for each side, where older versions had Midplane and a type "TwoLengths".
+// FreeCAD 1.1 has a type for each side, where older releases had Midplane and a type "TwoLengths".
 void reconcile_extrusion(Properties& properties) {
     if (properties["Type"] == "4") {
         properties["Type"] = "";

@@ -7,7 +7,7 @@
 
 namespace dag::formats {
 
-// Of the text of a .brp entry. Empty if there is no shape.
+// `brep` is the text of a .brp entry. Empty if there is no shape.
 std::string shape_hash(std::string_view brep);
 
 }  // namespace dag::formats

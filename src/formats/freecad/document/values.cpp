@@ -163,7 +163,7 @@ std::string value_text(pugi::xml_node property, const Document& document, Archiv
     return elements_text(property, archive);
 }
 
-// Newer versions put an apostrophe before all text. Text without one may be a number.
+// Newer releases put an apostrophe before all text. Text without one may be a number.
 std::string constant_cell_text(std::string_view content) {
     if (content.starts_with('\'')) {
         return std::string(content);

@@ -1,4 +1,4 @@
-// The values of properties, in one spelling for all versions of FreeCAD. Zero, false, an empty list
+// The values of properties, in one spelling for all releases of FreeCAD. Zero, false, an empty list
 // and the identity are spelled as the empty string.
 #pragma once
 
@@ -9,7 +9,7 @@ namespace dag::formats {
 
 std::string value_text(pugi::xml_node property, const Document& document, Archive& archive);
 
-// Of a cell that has no formula.
+// The value of a cell that has no formula.
 std::string constant_cell_text(std::string_view content);
 
 }  // namespace dag::formats

@@ -1,4 +1,9 @@
 // Documents as the sync payloads and BOM lines of items.
+//
+// Each document becomes one item. A dependency within a document is an edge, and one between two is
+// a cross edge. The nodes of all items are made first, since a link may name an object by a label
+// or a cell by an alias. Where a file is missing or too old, the nodes that the server has stand in
+// for it.
 #pragma once
 
 #include "formats/freecad/graph/quantities.hpp"
@@ -24,11 +29,11 @@ struct ItemPlan {
     std::optional<boost::json::array> kept_nodes;
 };
 
-// In the order of the files. Refuses a cyclic document with its cycle.
+// A Part for each file, in their order. Refuses a cyclic document with its cycle.
 std::vector<Part> parts_of(const LinkedDocuments& documents,
                            const std::map<std::string, ItemPlan>& plans);
 
-// Without the edges from other documents.
+// One document's sync payload, without the edges from other documents.
 boost::json::object payload_of(const Document& document, bool has_cells = false);
 
 }  // namespace dag::formats

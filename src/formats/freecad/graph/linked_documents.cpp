@@ -119,7 +119,7 @@ LinkedFile& LinkedDocuments::add(const Path& file, const std::string& item,
     return *known;
 }
 
-// Only if exactly one file has that name.
+// Looks near the top document. With two files of that name, neither is taken.
 std::optional<Path> LinkedDocuments::find_moved(const Path& written) {
     if (!nearby_) {
         const std::optional<Document>& top = files_.front().document;

@@ -1,4 +1,9 @@
 // A document and all that it links to, each as an item.
+//
+// Links are followed depth first, each file once. Documents travel between machines, so a file that
+// is not where its link says is looked for in another case, in another form (zipped or unpacked),
+// and then by its name near the top document. One that is still missing stays in the list without a
+// Document, so that the links to its item survive.
 #pragma once
 
 #include <deque>

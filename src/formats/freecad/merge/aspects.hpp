@@ -1,4 +1,9 @@
 // An aspect is the unit of a merge: what one side's edit takes or leaves whole.
+//
+// Most are properties. A sketch is one aspect, since its geometry and constraints refer to each
+// other by number, and a sheet has several for each cell. A recompute also rewrites stored values,
+// which must not conflict with a person's edit. So an aspect has two hashes, of all of it and of
+// what only a person changes, and a change to the first alone yields to an edit.
 #pragma once
 
 #include "formats/freecad/merge/version.hpp"
@@ -22,7 +27,7 @@ struct AspectName {
     std::string name;
 
     auto operator<=>(const AspectName&) const = default;
-    // As messages show it.
+    // Its name in a message, such as "cell B2".
     std::string text() const;
 };
 
@@ -34,7 +39,7 @@ struct Aspect {
     // For a link to faces or edges: a hash of their lasting names, which stay when FreeCAD numbers
     // them anew.
     std::string elements;
-    // See Digest::uses.
+    // The objects and members that it refers to, spelled as in Digest::uses.
     std::set<std::string> uses;
     // A Group's members, a sketch's constraints, or the distinct colours of a list.
     std::vector<std::string> members;
@@ -55,7 +60,7 @@ Aspects aspects_of(Version& version, const Object& object);
 // The document's own properties, such as its licence.
 Aspects document_aspects(Version& version);
 
-// For aspects_of().
+// The parts of aspects_of() for what does not merge property by property.
 void add_sketch_aspect(Version& version, const Object& sketch, Aspects& aspects);
 void add_sheet_aspects(Version& version, const Object& sheet, Aspects& aspects);
 void add_view_aspects(Version& version, const Object& object, Aspects& aspects);

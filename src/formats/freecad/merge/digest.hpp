@@ -1,4 +1,8 @@
 // Hashes of stored values that are equal when the values mean the same in two versions.
+//
+// A digest walks the XML of a value, rounds its numbers, leaves out FreeCAD's bookkeeping, and puts
+// identities in place of objects' names. Unlike a properties hash it is never stored, and it covers
+// cosmetic values too, which a merge must keep.
 #pragma once
 
 #include <functional>

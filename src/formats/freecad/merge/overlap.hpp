@@ -1,4 +1,8 @@
 // What two edits share in the document's graph.
+//
+// A merge without conflicts can still surprise: two changed inputs may meet in one feature. Each
+// side's changed nodes are found as a sync would find them, and their cones are intersected. The
+// user is asked to review what is in both.
 #pragma once
 
 #include "formats/freecad/merge/version.hpp"

@@ -127,8 +127,8 @@ private:
     void merge_aspect(const std::string& identity, const AspectName& name, Change by_them) {
         const ObjectState& theirs = theirs_.objects.at(identity);
         const Change by_us = ours_.change(identity, name);
-        const Change between = change_between(ours_.objects.at(identity).find(name),
-                                              theirs.find(name));
+        const Change between =
+            change_between(ours_.objects.at(identity).find(name), theirs.find(name));
         if (between == Change::none) {
             return;
         }
