@@ -13,3 +13,4 @@ function(add_unit_tests folder)
 endfunction()
 
 add_unit_tests(core dag_core)
+add_unit_tests(formats dag_formats)

@@ -104,3 +104,15 @@ def test_a_documents_code_has_no_token_and_a_time_limit(freecad, blocks, alice, 
         "Gear": ("failed", "FreeCAD took longer than the time limit of 3 s")
     }
     assert "PATH" in seen.read_text() and alice.token not in seen.read_text()
+
+
+def test_a_following_worker_is_woken_by_an_edit_of_a_part(freecad, blocks, alice, dagctl):
+    jig = blocks.with_name("jig.FCStd")
+    freecad.call("workbench.build_assembly", jig, blocks)
+    dagctl("commit", "blocks", blocks, "--create")
+    dagctl("commit", "jig", jig, "--create")
+    alice.ok("POST", "/api/items/jig/dag/mark-dirty/Cut")
+    with dagctl.running("validate", "jig", "--follow"):
+        wait_until(lambda: unclean(alice, "jig") == {})
+        alice.ok("POST", "/api/items/blocks/dag/mark-dirty/Pad")
+        wait_until(lambda: unclean(alice, "jig") == unclean(alice, "blocks") == {})
