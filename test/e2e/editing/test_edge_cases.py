@@ -163,3 +163,15 @@ def test_parts_and_wholes_interfere_alike_in_both_orders(db, alice, bob, whole, 
                 assert reply["interference"] == expected, (first, second, level)
                 bob.release_session("P", reply["session_id"])
         alice.release_session("P", held)
+
+
+def test_finding_the_parts_of_a_node_reads_only_those(db):
+    cells = {f"c{i}": {"part_of": f"s{i // 2}"} for i in range(4000)}
+    db.call("sync", "g", with_metadata(payload_of([], ["s1", "s2", *cells]), **cells))
+    for prepare in ("SELECT", "ANALYZE dag_private.node"):
+        db.run(f"{prepare}; BEGIN")
+        before = db.rows_read("node")
+        for _ in range(10):
+            assert db.call("classify", "g", "sketch", "s1", "sketch", "c3") == "hard"
+        assert db.rows_read("node") - before < 500
+        db.run("COMMIT")
