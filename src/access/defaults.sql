@@ -6,12 +6,14 @@
 -- only the one entry. An object that has it is left alone, since a DBA may have revoked it.
 DO $$
 DECLARE
-    extension CONSTANT pg_extension := (SELECT own FROM pg_extension AS own WHERE extname = 'pg_dag');
+    extension CONSTANT pg_extension :=
+        (SELECT own FROM pg_extension AS own WHERE extname = 'pg_dag');
     wanted record;
     were_public text[];
 BEGIN
     FOR wanted IN
-        SELECT objects.*, entry, coalesce(initprivs, acldefault(kind, extension.extowner)) AS initial
+        SELECT objects.*, entry,
+               coalesce(initprivs, acldefault(kind, extension.extowner)) AS initial
         FROM (SELECT 'pg_proc'::regclass::oid, (id & x'ffffffff'::bigint)::oid, 'f'::"char",
                      privilege, target, 0::oid
               FROM dag_private.securable WHERE rule = ANY (dag_private.questions())

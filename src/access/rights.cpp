@@ -166,21 +166,19 @@ public:
     }
 
     bool has(std::string_view graph) {
-        if (graph != last_allowed_) {
+        auto known = graphs_.find(graph);
+        if (known == graphs_.end()) {
             Tables tables;
-            if (const std::optional<Header> header = Header::find(tables, graph);
-                !header || !has(*header)) {
-                return false;
-            }
-            last_allowed_ = graph;
+            const std::optional<Header> header = Header::find(tables, graph);
+            known = graphs_.emplace(graph, header && has(*header)).first;
         }
-        return true;
+        return known->second;
     }
 
 private:
     std::vector<std::string> allowed_ = pg::allowed_projects();
     std::map<Uuid, bool> items_;
-    std::optional<std::string> last_allowed_;
+    std::map<std::string, bool, std::less<>> graphs_;
 };
 
 struct Rights {

@@ -22,6 +22,7 @@ BEGIN
         PERFORM dag_private.queue_event(jsonb_build_object(
             'type', type, 'item_id', item.id, 'workstation_ids', workstation_ids::text,
             'holder_ids', nullif(holder_ids, '{}')::text,
+            'projects', item.projects::text,
             'payload', jsonb_build_object('item_id', item.id, 'part_number', item.part_number)
                        || payload));
     END IF;

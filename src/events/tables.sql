@@ -16,7 +16,9 @@ CREATE TABLE dag_private.event (
     payload jsonb NOT NULL,
     created_at timestamptz NOT NULL DEFAULT clock_timestamp(),
     -- And the workstations whose edit sessions it concerns.
-    holder_ids uuid[]
+    holder_ids uuid[],
+    -- The item's, which decide who may read the event once the item has been deleted.
+    projects text[]
 );
 
 -- At most one row: the position up to which the log has been deleted.

@@ -8,7 +8,8 @@ LEVELS = ["none", "viewer", "editor", "admin"]
 # The lowest level for each name in the schema dag.
 NEEDS = {
     "viewer": """
-        api_changes api_cones_outline api_document api_outline api_search_outline api_status
+        api_causes api_changes api_cones_outline api_document api_outline api_search_outline
+        api_status
         api_admit api_authorize api_cone api_file api_find_nodes api_graph api_graphs api_item
             api_items
         api_revisions authenticate backward_cone bom bom_lines classify cone_of cross_edges
@@ -55,8 +56,8 @@ NEEDS = {
         delete_user force_release_session grant_access revoke_access revoke_token set_user_role
         tokens""",
 }
-# Anyone may call these. With the samples they get to no graph: the one takes a query, and the others
-# refuse their direction first.
+# Anyone may call these. With the samples they get to no graph: the one takes a query, and the
+# others refuse their direction first.
 NEEDS_NO_GRAPH = {"find_cycles", "roll_up", "subgraph"}
 SAMPLES = {
     "text": "'P'",

@@ -201,6 +201,10 @@ def test_members_have_a_roles_grants(db, tenant, new_role):
 
 def test_a_sync_does_not_tell_which_items_exist(db, tenant):
     db.call("create_item", "P1")
+    for item in ("P1", "P2"):
+        assert (
+            tenant.error(f"SELECT dag.sync('item:{item}@1', %s)", {"nodes": []}).sqlstate == "42501"
+        )
     errors = set()
     for item in ("P1", "P2"):
         link = {"source_item": item, "source": "a", "target": "a"}

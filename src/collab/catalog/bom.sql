@@ -5,6 +5,9 @@ CREATE OR REPLACE FUNCTION dag_private.link_items(parent text, child text, type 
     AS 'MODULE_PATHNAME', 'dag_link_items' LANGUAGE c STRICT;
 CREATE OR REPLACE FUNCTION dag_private.unlink_items(parent text, child text, type text) RETURNS void
     AS 'MODULE_PATHNAME', 'dag_unlink_items' LANGUAGE c;
+CREATE OR REPLACE FUNCTION dag_private.walk_bom(start text, is_downward boolean)
+RETURNS TABLE (key text, depth integer)
+    AS 'MODULE_PATHNAME', 'dag_walk_bom' LANGUAGE c STABLE STRICT;
 
 CREATE OR REPLACE VIEW dag.bom_lines AS
 SELECT line.id, parent.part_number AS parent, child.part_number AS child, quantity, type
@@ -70,7 +73,7 @@ LANGUAGE sql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
     FROM (SELECT dag_private.require_item($1) AS item OFFSET 0) AS parent,
          LATERAL (SELECT * FROM dag_private.bom_line WHERE parent_id = (parent.item).id OFFSET 0)
              AS line
-    JOIN dag_private.item AS child ON child.id = line.child_id
+    JOIN dag_private.visible_item AS child ON child.id = line.child_id
     ORDER BY 1, 3
 $$;
 COMMENT ON FUNCTION dag.bom IS 'the lines of one item';
@@ -88,26 +91,34 @@ $$;
 CREATE OR REPLACE FUNCTION dag.where_used(part_number text)
 RETURNS TABLE (part_number text, depth integer)
 LANGUAGE sql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
-    SELECT key, depth FROM dag.forward_cone('item:bom', $1, across => false)
+    SELECT key, depth FROM dag_private.walk_bom($1, false)
     WHERE dag_private.is_on_a_bom($1) ORDER BY depth, key COLLATE "C"
 $$;
 COMMENT ON FUNCTION dag.where_used IS 'the assemblies that contain an item, directly or not';
 
--- One pass over the lines, parents before children. Only components count towards a total.
+-- An item and all below it, parents before children. Hidden ones are among them.
+CREATE OR REPLACE FUNCTION dag_private.parts_in_order(top text) RETURNS text[]
+LANGUAGE plpgsql STABLE SET dag_private.projects = '' AS $$
+BEGIN
+    RETURN ARRAY(SELECT key FROM dag.topological_order('item:bom', ARRAY[top])
+                 ORDER BY ordinal DESC);
+END
+$$;
+
+-- One pass over the lines between visible items. Only components count towards a total.
 CREATE OR REPLACE FUNCTION dag_private.roll_up(top text)
 RETURNS TABLE (part_number text, total numeric)
 -- A generic plan would assume ten parts, and join them in quadratic time.
 LANGUAGE plpgsql STABLE SET plan_cache_mode = force_custom_plan AS $$
 DECLARE
-    parts CONSTANT text[] :=
-        ARRAY(SELECT key FROM dag.topological_order('item:bom', ARRAY[top]) ORDER BY ordinal DESC);
+    parts CONSTANT text[] := dag_private.parts_in_order(top);
     totals numeric[] := 1::numeric || array_fill(0::numeric, ARRAY[cardinality(parts) - 1]);
     line record;
 BEGIN
     FOR line IN
         WITH placed AS (
             SELECT item.id, place::integer FROM unnest(parts) WITH ORDINALITY AS part (name, place)
-            JOIN dag_private.item ON item.part_number = part.name)
+            JOIN dag_private.visible_item AS item ON item.part_number = part.name)
         SELECT parent.place AS parent, child.place AS child, quantity
         FROM placed AS parent
         JOIN dag_private.bom_line ON parent_id = parent.id AND type = 'component'
@@ -124,7 +135,7 @@ CREATE OR REPLACE FUNCTION dag.expanded_bom(part_number text)
 RETURNS TABLE (part_number text, depth integer, quantity numeric)
 LANGUAGE sql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
     SELECT key, depth, trim_scale(total)
-    FROM dag.backward_cone('item:bom', $1, across => false)
+    FROM dag_private.walk_bom($1, true)
     JOIN dag_private.roll_up($1) AS rolled ON rolled.part_number = key
     WHERE dag_private.is_on_a_bom($1) ORDER BY depth, key COLLATE "C"
 $$;

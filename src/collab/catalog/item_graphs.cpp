@@ -1,4 +1,5 @@
 // Carrying a graph, and the cross edges around it, from one revision to the next.
+#include "collab/catalog/upkeep.hpp"
 #include "graph/store/input_hash.hpp"
 #include "graph/write/payload.hpp"
 #include "graph/write/writer.hpp"
@@ -53,7 +54,7 @@ std::optional<std::string> find_current_graph(std::string_view part_number) {
 // Changes their headers too, so that a sync which has looked up an item's graph looks again.
 // Returns the names of all that it locked.
 void lock_and_claim(pg::Call& call, FunctionRef<graph::LockRequest()> wanted) {
-    graph::write([&](Writer& writer) {
+    write_unlimited([&](Writer& writer) {
         graph::LockRequest request;
         writer.lock([&] { return request = wanted(); });
         for (const std::string& name : request.with_downstream) {
@@ -86,7 +87,7 @@ PG_DAG_FUNCTION(dag_lock_revision_graphs) {
 
 // Into an empty graph. Claims and failures stay behind: those nodes are on offer again.
 PG_DAG_FUNCTION(dag_copy_graph) {
-    graph::write([&](Writer& writer) {
+    write_unlimited([&](Writer& writer) {
         writer.lock([&] {
             graph::LockRequest request{{std::string(call.text(1)), std::string(call.text(0))}};
             writer.open(call.text(0))
@@ -128,7 +129,7 @@ PG_DAG_FUNCTION(dag_copy_graph) {
 // Each edge moves to the node with the same key, or goes if there is none. Its target stays clean
 // if that node publishes the same value.
 PG_DAG_FUNCTION(dag_move_cross_edges) {
-    graph::write([&](Writer& writer) {
+    write_unlimited([&](Writer& writer) {
         writer.lock([&] {
             return graph::LockRequest{{std::string(call.text(0)), std::string(call.text(2))}};
         });

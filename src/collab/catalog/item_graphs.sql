@@ -144,7 +144,7 @@ DECLARE
     stored dag_private.item;
 BEGIN
     -- The strongest lock first: a sync that holds the weakest may yet want the one between.
-    PERFORM FROM dag_private.item WHERE item.part_number = $1 FOR UPDATE;
+    PERFORM FROM dag_private.visible_item AS item WHERE item.part_number = $1 FOR UPDATE;
     stored := dag_private.lock_item(part_number);
     INSERT INTO dag_private.graph (name, managed_by, manages_states)
     SELECT 'item:bom', 'add_bom_line', true

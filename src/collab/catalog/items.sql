@@ -8,12 +8,14 @@ LEFT JOIN LATERAL (SELECT revision, name FROM dag_private.graph WHERE item_id = 
                    ORDER BY revision DESC LIMIT 1) AS current ON true;
 COMMENT ON VIEW dag.items IS 'one row per item, with its current revision';
 
+-- This and the next two are how every function gets from a part number to an item. To them, an item
+-- that is hidden from the relay's user does not exist.
 CREATE OR REPLACE FUNCTION dag_private.require_item(part_number text) RETURNS dag_private.item
 LANGUAGE plpgsql STABLE AS $$
 DECLARE
     stored dag_private.item;
 BEGIN
-    SELECT * INTO stored FROM dag_private.item WHERE item.part_number = $1;
+    SELECT * INTO stored FROM dag_private.visible_item AS item WHERE item.part_number = $1;
     IF NOT FOUND THEN
         PERFORM dag_private.unknown('item', part_number);
     END IF;
@@ -27,7 +29,8 @@ LANGUAGE plpgsql AS $$
 DECLARE
     stored dag_private.item;
 BEGIN
-    SELECT * INTO stored FROM dag_private.item WHERE item.part_number = $1 FOR KEY SHARE;
+    SELECT * INTO stored FROM dag_private.visible_item AS item WHERE item.part_number = $1
+    FOR KEY SHARE;
     IF NOT FOUND THEN
         PERFORM dag_private.unknown('item', part_number);
     END IF;
@@ -42,7 +45,7 @@ LANGUAGE plpgsql AS $$
 DECLARE
     stored dag_private.item;
 BEGIN
-    UPDATE dag_private.item SET updated_at = now() WHERE item.part_number = $1
+    UPDATE dag_private.visible_item AS item SET updated_at = now() WHERE item.part_number = $1
     RETURNING * INTO stored;
     IF NOT FOUND THEN
         PERFORM dag_private.unknown('item', part_number);

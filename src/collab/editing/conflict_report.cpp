@@ -2,6 +2,7 @@
 #include <map>
 
 #include "collab/editing/session_table.hpp"
+#include "graph/read/rights.hpp"
 #include "graph/read/traversal.hpp"
 #include "pg/boundary/call.hpp"
 #include "pg/values/json_builder.hpp"
@@ -50,7 +51,8 @@ public:
 
     BuiltJson describe(const Uuid& id, const pg::Row& other) {
         // The lowest nodes are mostly those furthest upstream.
-        const Cone shared = cone_ & Cone::from_bytes(other.text(session_table::cone));
+        const Cone shared =
+            without_hidden(cone_ & Cone::from_bytes(other.text(session_table::cone)));
         keys_.clear();
         for_each_member(reader_, shared, max_shared_keys,
                         [&](const graph::Graph&, std::string_view key) { keys_.push_back(key); });
@@ -74,6 +76,23 @@ public:
     }
 
 private:
+    Cone without_hidden(Cone cone) {
+        const auto is_hidden = [&](GraphId id) {
+            const graph::Graph* graph = reader_.find(id);
+            return graph != nullptr && graph->is_hidden;
+        };
+        if (graph::may_read_all() || std::ranges::none_of(cone.graphs(), is_hidden)) {
+            return cone;
+        }
+        Cone visible;
+        cone.for_each([&](GraphId id, Node number) {
+            if (!is_hidden(id)) {
+                visible.append(id, number);
+            }
+        });
+        return visible;
+    }
+
     std::int64_t add_shared_loose_keys(const pg::Row& other) {
         const auto before = std::ssize(keys_);
         if (!loose_keys_.empty() && other.uuid(session_table::item_id) == item_) {

@@ -4,9 +4,10 @@
 -- sessions that could share a node, or a session and a sync that could change its cone, therefore
 -- lock a graph in common, and the later one sees the earlier.
 
+-- The cone is stored, and so is whole whatever is hidden from the caller.
 CREATE OR REPLACE FUNCTION dag_private.with_current_cone(edit dag_private.session)
 RETURNS dag_private.session
-LANGUAGE plpgsql STABLE AS $$
+LANGUAGE plpgsql STABLE SET dag_private.projects = '' AS $$
 DECLARE
     header dag_private.graph;
     named CONSTANT text[] := array_remove(edit.client_cone || edit.object_id, NULL);
@@ -90,8 +91,9 @@ RETURN dag_private.report_conflicts(mine.id, mine.item_id, mine.object_id,
                                     dag_private.without_containers(mine.cone), mine.loose_keys,
                                     others);
 
+-- Others read it too, so it is whole.
 CREATE OR REPLACE FUNCTION dag_private.conflict_event(mine dag_private.session, other uuid)
-RETURNS jsonb LANGUAGE sql STABLE
+RETURNS jsonb LANGUAGE sql STABLE SET dag_private.projects = ''
 RETURN jsonb_build_object('conflict',
                           dag_private.with_conflicts(mine, ARRAY[other]) -> 'conflicts' -> 0);
 
@@ -114,6 +116,31 @@ BEGIN
           AND (dag_private.interferes(mine, session)
                OR (object_id = ANY (covered) AND item_id = mine.item_id
                    AND workstation_id <> mine.workstation_id)));
+END
+$$;
+
+-- Those of the sessions that interfere with `mine` that the caller may know of: their items are
+-- visible, and they do not meet it only in hidden assemblies.
+CREATE OR REPLACE FUNCTION dag_private.visibly_interfering(mine dag_private.session, others uuid[])
+RETURNS uuid[]
+LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    IF others = '{}' OR dag_private.allowed_projects() IS NULL THEN
+        RETURN others;
+    END IF;
+    mine.cone := dag_private.without_containers(mine.cone);
+    RETURN ARRAY(
+        SELECT other.id FROM dag_private.session AS other
+        JOIN dag_private.visible_item AS item ON item.id = other.item_id
+        WHERE other.id = ANY (others)
+          AND (NOT mine.cone && other.cone
+               OR other.item_id = mine.item_id
+                  AND (mine.loose_keys && other.loose_keys
+                       OR coalesce(mine.object_id = other.object_id, true))
+               OR EXISTS (SELECT FROM dag_private.graphs_of(mine.cone & other.cone) AS shared
+                          WHERE dag_private.may_read_id(shared.id)))
+          AND mine.id IS NOT NULL
+        ORDER BY array_position(others, other.id));
 END
 $$;
 

@@ -85,7 +85,7 @@ BEGIN
                                    dag_private.conflict_event(session, mine.id))
     FROM dag_private.session WHERE id = ANY (others) AND item_id <> item.id;
 
-    RETURN dag_private.with_conflicts(mine, others);
+    RETURN dag_private.with_conflicts(mine, dag_private.visibly_interfering(mine, others));
 END
 $$;
 COMMENT ON FUNCTION dag.acquire_session IS
@@ -166,12 +166,13 @@ BEGIN
     RETURN jsonb_build_object('sessions', ARRAY(
         SELECT dag_private.session_json(shown) || jsonb_build_object(
             'last_heartbeat', dag_private.json_time(last_heartbeat), 'handoff', handoff,
-            'conflicts_with', ARRAY(
+            'conflicts_with', dag_private.visibly_interfering(
+                (SELECT session FROM dag_private.session WHERE id = shown.id), ARRAY(
                 SELECT id FROM dag_private.described_session
                 WHERE last_heartbeat > cutoff AND id IN (
                     SELECT higher_id FROM dag_private.conflict WHERE lower_id = shown.id
                     UNION ALL SELECT lower_id FROM dag_private.conflict WHERE higher_id = shown.id)
-                ORDER BY acquired_at))
+                ORDER BY acquired_at)))
         FROM dag_private.described_session AS shown
         WHERE item_id = item.id AND last_heartbeat > cutoff ORDER BY acquired_at, id));
 END

@@ -62,11 +62,6 @@ LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
     result jsonb;
 BEGIN
-    IF request -> 'dag' ? 'cross_edges' AND EXISTS (
-        SELECT FROM dag_private.app_user WHERE name = actor AND projects IS NOT NULL) THEN
-        request := jsonb_set(request, '{dag}',
-                             dag.api_item_payload(actor, part_number, request -> 'dag'));
-    END IF;
     result := dag.push_checkpoint(
         actor, part_number, dag_private.with_file(request, file), file ->> 'file_key');
     PERFORM dag_private.end_upload(file);
@@ -177,7 +172,8 @@ DECLARE
         (SELECT to_jsonb(checkpoint) FROM dag_private.checkpoint
          WHERE file_key = key AND dag_private.is_live(checkpoint) LIMIT 1));
 BEGIN
-    IF described IS NULL THEN
+    IF NOT EXISTS (SELECT FROM dag_private.visible_item
+                   WHERE id = (described ->> 'item_id')::uuid) THEN
         PERFORM dag_private.unknown('file', key);
     END IF;
     RETURN described;

@@ -65,9 +65,11 @@ BEGIN
             SELECT jsonb_build_object('source_graph', source_graph, 'source', source_key,
                                       'target_graph', target_graph, 'target', target_key,
                                       'type', edge_type, 'metadata', metadata)
-            FROM (SELECT source_key AS own_key, * FROM dag.cross_edges WHERE source_graph = name
+            FROM (SELECT source_key AS own_key, * FROM dag.cross_edges
+                  WHERE source_graph = name AND dag_private.may_read(target_graph)
                   UNION ALL
-                  SELECT target_key, * FROM dag.cross_edges WHERE target_graph = name) AS crossing
+                  SELECT target_key, * FROM dag.cross_edges
+                  WHERE target_graph = name AND dag_private.may_read(source_graph)) AS crossing
             WHERE cardinality(shown) = header.node_count OR own_key IN (SELECT unnest(shown))));
 END
 $$;
@@ -80,12 +82,24 @@ RETURN strpos(lower(haystack COLLATE "default"), lower(coalesce(needle, ''))) > 
 CREATE OR REPLACE FUNCTION dag.api_graphs(needle text, with_items boolean, after text, most integer)
 RETURNS jsonb
 LANGUAGE plpgsql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    allowed CONSTANT text[] := dag_private.allowed_projects();
+    page_size CONSTANT integer := dag_private.checked_limit(most, 1000);
 BEGIN
+    IF allowed IS NULL THEN
+        RETURN jsonb_build_object('graphs', ARRAY(
+            SELECT dag_private.header_json(graph) FROM dag_private.graph
+            WHERE name > coalesce(after, '') AND dag_private.mentions(name, needle)
+              AND (item_id IS NULL OR with_items)
+            ORDER BY name LIMIT page_size));
+    END IF;
+    -- The planner can start from the projects, where those have few of the items.
     RETURN jsonb_build_object('graphs', ARRAY(
         SELECT dag_private.header_json(graph) FROM dag_private.graph
-        WHERE name > coalesce(after, '') AND dag_private.mentions(name, needle)
-          AND (item_id IS NULL OR with_items)
-        ORDER BY name LIMIT dag_private.checked_limit(most, 1000)));
+        WHERE name > coalesce(after, '') AND dag_private.mentions(name, needle) AND with_items
+          AND item_id IN (SELECT item_id FROM dag_private.item_scope
+                          WHERE type = 'project' AND target = ANY (allowed))
+        ORDER BY name LIMIT page_size));
 END
 $$;
 COMMENT ON FUNCTION dag.api_graphs IS 'for the relay: a page of graphs';
@@ -112,6 +126,41 @@ CREATE OR REPLACE FUNCTION dag.api_cone(
 RETURNS json
     AS 'MODULE_PATHNAME', 'dag_api_cone' LANGUAGE c STABLE;
 COMMENT ON FUNCTION dag.api_cone IS 'for the relay: a cone, with its nodes'' columns';
+
+-- Only a clean node has no cause, unless all its causes are hidden.
+CREATE OR REPLACE FUNCTION dag.api_causes(name text, asked text) RETURNS jsonb
+LANGUAGE plpgsql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    causes jsonb := (SELECT jsonb_agg(listed) FROM dag.why_dirty(name, asked) AS listed);
+BEGIN
+    IF causes IS NULL AND NOT dag_private.may_read(NULL) THEN
+        causes := (SELECT jsonb_build_array(jsonb_build_object(
+                       'cause', asked, 'reason', 'hidden input', 'path', ARRAY[asked]))
+                   FROM dag.nodes
+                   WHERE graph = name AND node_key = asked AND validation_state <> 'clean');
+    END IF;
+    RETURN jsonb_build_object('causes', coalesce(causes, '[]'));
+END
+$$;
+COMMENT ON FUNCTION dag.api_causes IS 'for the relay: why a node is not clean';
+
+CREATE OR REPLACE FUNCTION dag.api_merge_safety(actor text, name text, request jsonb) RETURNS jsonb
+LANGUAGE plpgsql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    keys_a CONSTANT text[] :=
+        dag_private.texts_field(request, 'keys_a', dag_private.byte_limit('key'));
+    keys_b CONSTANT text[] :=
+        dag_private.texts_field(request, 'keys_b', dag_private.byte_limit('key'));
+BEGIN
+    IF keys_a IS NULL OR keys_b IS NULL THEN
+        PERFORM dag_private.refuse(CASE WHEN keys_a IS NULL THEN 'keys_a' ELSE 'keys_b' END,
+                                   'must not be missing or null');
+    END IF;
+    PERFORM dag_private.act_for(dag_private.require_user(actor));
+    RETURN dag.merge_safety(name, keys_a, keys_b);
+END
+$$;
+COMMENT ON FUNCTION dag.api_merge_safety IS 'for the relay: what two sets of edits share';
 
 -- One end's graph is named by END_graph or END_item.
 CREATE OR REPLACE FUNCTION dag_private.graph_field(request jsonb, side text) RETURNS text
@@ -158,6 +207,7 @@ $$;
 COMMENT ON FUNCTION dag.api_set_input_hash IS 'for the relay: records the hash of an external file';
 
 CALL dag_private.allow('viewer', 'dag.api_graph', 'dag.api_graphs', 'dag.api_find_nodes',
-                       'dag.api_cone');
+                       'dag.api_cone', 'dag.api_causes');
+CALL dag_private.allow('admin', 'dag.api_merge_safety');
 CALL dag_private.allow('editor', 'dag.api_add_cross_edge', 'dag.api_define_pipeline',
                        'dag.api_set_input_hash');

@@ -7,18 +7,32 @@ DECLARE
 BEGIN
     RETURN dag_private.header_json(dag_private.require_graph(dag_private.current_graph(item.id)))
            || jsonb_build_object('id', item.id, 'category', item.category,
-                                 'projects', item.projects);
+                                 'projects', dag_private.visible_projects(item.projects));
 END
 $$;
 COMMENT ON FUNCTION dag.api_item IS 'for the relay: one item';
 
 CREATE OR REPLACE FUNCTION dag.api_items(needle text, after text, most integer) RETURNS jsonb
 LANGUAGE plpgsql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    allowed CONSTANT text[] := dag_private.allowed_projects();
+    page_size CONSTANT integer := dag_private.checked_limit(most, 1000);
 BEGIN
+    -- Under a limit, a page of each project, so that the hidden items cost nothing.
     RETURN jsonb_build_object('items', ARRAY(
-        SELECT dag.api_item(part_number) FROM dag_private.item
-        WHERE part_number > coalesce(after, '') AND dag_private.mentions(part_number, needle)
-        ORDER BY part_number LIMIT dag_private.checked_limit(most, 1000)));
+        SELECT dag.api_item(part_number)
+        FROM ((SELECT part_number FROM dag_private.item
+               WHERE allowed IS NULL AND part_number > coalesce(after, '')
+                 AND dag_private.mentions(part_number, needle)
+               ORDER BY part_number LIMIT page_size)
+              UNION
+              SELECT part_number FROM unnest(allowed) AS project, LATERAL (
+                  SELECT part_number FROM dag_private.item_scope
+                  WHERE type = 'project' AND target = project AND part_number > coalesce(after, '')
+                    AND dag_private.mentions(part_number, needle)
+                  ORDER BY part_number LIMIT page_size) AS of_project
+              ORDER BY part_number LIMIT page_size) AS page
+        ORDER BY part_number));
 END
 $$;
 COMMENT ON FUNCTION dag.api_items IS 'for the relay: a page of items';

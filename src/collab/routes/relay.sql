@@ -19,14 +19,15 @@ BEGIN
 END
 $$;
 
--- The first step of every route. `names` has those of its parameters that name an item, a graph or
--- a file.
+-- The first step of every route. It sets the limit of access/projects.sql. Only the relay of
+-- version 0.2.0 still sends `names` and `body`.
 CREATE OR REPLACE FUNCTION dag.api_admit(
     credential text, needed text, names jsonb, body jsonb, OUT actor text, OUT is_limited boolean)
 LANGUAGE plpgsql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
     person CONSTANT dag_private.app_user := dag_private.holder_of(credential);
 BEGIN
+    PERFORM names, body;  -- unused, as plpgsql_check is to know
     IF person.id IS NULL THEN
         RAISE invalid_authorization_specification USING MESSAGE = CASE
             WHEN starts_with(credential, 'user:')
@@ -36,14 +37,11 @@ BEGIN
         PERFORM dag_private.require_user(person.name, needed);
     END IF;
     actor := person.name;
-    is_limited := person.projects IS NOT NULL;
-    IF is_limited THEN
-        PERFORM dag_private.require_visible(person.projects, names, body);
-    END IF;
+    is_limited := dag_private.act_for(person) <> '';
 END
 $$;
 COMMENT ON FUNCTION dag.api_admit IS
-    'for the relay: checks a credential, a role and a limit to projects';
+    'for the relay: checks a credential and a role, and sets the limit to projects';
 
 -- For the relay of version 0.1.0.
 CREATE OR REPLACE FUNCTION dag.api_authorize(token_hash text, needed text) RETURNS text

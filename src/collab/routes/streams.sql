@@ -52,6 +52,9 @@ CREATE OR REPLACE FUNCTION dag.api_watch(
 RETURNS jsonb
 LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
 BEGIN
+    -- Others may watch a graph that does not exist yet.
+    PERFORM dag_private.require_graph(name) FROM unnest(graphs) AS name
+    WHERE NOT dag_private.may_read(name);
     IF workstation_id IS NOT NULL THEN
         PERFORM dag.heartbeat(actor, workstation_id);
     END IF;

@@ -96,14 +96,18 @@ LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
     owner CONSTANT dag_private.app_user :=
         dag_private.token_owner(actor, dag_private.text_field(request, 'user', false));
+    longest_after_sign_in CONSTANT interval := 30 * interval '24 hours';
     expiry timestamptz := now() + interval '1 second'
         * dag_private.integer_field(request, 'lifetime_seconds', 1, 3153600000);
     secret text;
 BEGIN
-    -- Otherwise a token could put off its own expiry for good.
+    -- Otherwise a token could put off its own expiry for good, or outlast for good a sign-in
+    -- through the proxy, whose end nobody reports.
     IF (dag_private.require_user(actor)).role <> 'admin' THEN
-        expiry := least(expiry, (SELECT expires_at FROM dag_private.token
-                                 WHERE user_id = owner.id AND encode(hash, 'hex') = credential));
+        expiry := least(expiry, CASE
+            WHEN starts_with(credential, 'user:') THEN now() + longest_after_sign_in
+            ELSE (SELECT expires_at FROM dag_private.token
+                  WHERE user_id = owner.id AND encode(hash, 'hex') = credential) END);
     END IF;
     secret := dag.create_token(owner.name, dag_private.text_field(request, 'name'), expiry);
     RETURN (SELECT dag_private.token_json(token) || jsonb_build_object('token', secret)

@@ -128,9 +128,11 @@ BEGIN
     IF is_whole THEN
         numbers := ARRAY(SELECT number FROM dag_private.node WHERE graph_id = header.id);
         SELECT array_agg(id), array_agg(number) INTO other_graphs, other_numbers
-        FROM (SELECT source_graph, source FROM dag_private.cross_edge WHERE target_graph = header.id
+        FROM (SELECT source_graph, source FROM dag_private.cross_edge
+              WHERE target_graph = header.id AND dag_private.may_read_id(source_graph)
               UNION
-              SELECT target_graph, target FROM dag_private.cross_edge WHERE source_graph = header.id
+              SELECT target_graph, target FROM dag_private.cross_edge
+              WHERE source_graph = header.id AND dag_private.may_read_id(target_graph)
               ORDER BY 1, 2 LIMIT 2000) AS other (id, number);
     ELSE
         -- The first limit bounds the time on the largest graphs.
@@ -169,27 +171,10 @@ BEGIN
 END
 $$;
 
--- A node has changed if its type or its hash has, and an edge if its types have.
 CREATE OR REPLACE FUNCTION dag.api_changes(old_name text, new_name text) RETURNS json
-LANGUAGE plpgsql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
-BEGIN
-    PERFORM dag_private.require_graph(old_name), dag_private.require_graph(new_name);
-    RETURN json_build_object('changes', (
-        SELECT coalesce(json_agg(listed ORDER BY key, source, target), '[]') FROM (
-            SELECT CASE WHEN bool_and(graph = new_name) THEN 'added'
-                        WHEN bool_and(graph = old_name) THEN 'removed' ELSE 'changed' END AS change,
-                   key, source, target
-            FROM (SELECT graph, node_key, NULL, NULL, (node_type, properties_hash)::text
-                  FROM dag.nodes WHERE graph IN (old_name, new_name)
-                  UNION ALL
-                  SELECT graph, NULL, source_key, target_key, edge_type
-                  FROM dag.edges WHERE graph IN (old_name, new_name))
-                AS facts (graph, key, source, target, content)
-            GROUP BY key, source, target
-            HAVING array_agg(content ORDER BY content) FILTER (WHERE graph = old_name)
-                IS DISTINCT FROM array_agg(content ORDER BY content) FILTER (WHERE graph = new_name)
-        ) AS listed));
-END
+LANGUAGE sql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
+    SELECT json_build_object('changes', coalesce(json_agg(listed), '[]'))
+    FROM dag.diff(old_name, new_name) AS listed
 $$;
 
 CALL dag_private.allow('viewer', 'dag.api_status', 'dag.api_outline', 'dag.api_search_outline',

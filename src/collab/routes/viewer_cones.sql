@@ -2,18 +2,13 @@
 
 -- The nearest nodes of a cone, and its size. Without a depth, as deep as stays easy to read.
 CREATE OR REPLACE FUNCTION dag_private.near_cone(
-    name text, start text, is_forward boolean, wanted_depth integer, allowed text[],
+    name text, start text, is_forward boolean, wanted_depth integer,
     OUT extent json, OUT graphs text[], OUT keys text[])
 LANGUAGE sql STABLE SET jit = off AS $$
     WITH cone AS MATERIALIZED (
-        SELECT graph, key, depth FROM dag.forward_cone(name, start)
-        WHERE allowed IS NULL AND is_forward
+        SELECT graph, key, depth FROM dag.forward_cone(name, start) WHERE is_forward
         UNION ALL
-        SELECT graph, key, depth FROM dag.backward_cone(name, start)
-        WHERE allowed IS NULL AND NOT is_forward
-        UNION ALL
-        SELECT graph, key, depth FROM dag_private.visible_cone(allowed, name, start, is_forward)
-        WHERE allowed IS NOT NULL),
+        SELECT graph, key, depth FROM dag.backward_cone(name, start) WHERE NOT is_forward),
     whole AS (
         SELECT coalesce(max(reached), 0) AS size, coalesce(max(depth), 0) AS max_depth,
                coalesce(wanted_depth, CASE WHEN max(reached) <= 40 THEN max(depth) END,
@@ -29,15 +24,14 @@ LANGUAGE sql STABLE SET jit = off AS $$
         AS near (listed, graphs, keys)
 $$;
 
--- A node, its cones to some depth, and the paths from what made it dirty.
+-- A node, its cones to some depth, and the paths from what made it dirty. Only the relay of version
+-- 0.2.0 gives an `actor`.
 CREATE OR REPLACE FUNCTION dag.api_cones_outline(
     name text, start text, up integer, down integer, actor text = NULL)
 RETURNS json
 LANGUAGE plpgsql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
     header CONSTANT dag_private.graph := dag_private.require_graph(name);
-    allowed CONSTANT text[] := (SELECT projects FROM dag_private.app_user AS person
-                                WHERE person.name = actor);
     upstream record;
     downstream record;
     causes json;
@@ -46,19 +40,21 @@ DECLARE
     other_graphs integer[];
     other_numbers integer[];
 BEGIN
+    IF actor IS NOT NULL THEN
+        PERFORM dag_private.act_for(dag_private.require_user(actor));
+    END IF;
     IF up < 0 OR down < 0 THEN
         PERFORM dag_private.refuse(CASE WHEN up < 0 THEN 'up' ELSE 'down' END,
                                    'must not be negative');
     END IF;
-    SELECT * INTO upstream FROM dag_private.near_cone(name, start, false, up, allowed);
-    SELECT * INTO downstream FROM dag_private.near_cone(name, start, true, down, allowed);
+    SELECT * INTO upstream FROM dag_private.near_cone(name, start, false, up);
+    SELECT * INTO downstream FROM dag_private.near_cone(name, start, true, down);
     -- Of a very long path only the ends are listed.
     WITH listed AS MATERIALIZED (
         SELECT cause, reason, cardinality(path) AS length,
                CASE WHEN cardinality(path) <= 2000 THEN path
                     ELSE path[:4] || path[cardinality(path) - 3:] END AS path
-        FROM dag.why_dirty(name, start, 10)
-        WHERE allowed IS NULL OR dag_private.visible_keys(allowed, name, path) = path)
+        FROM dag.why_dirty(name, start, 10))
     SELECT coalesce(json_agg(listed), '[]'), ARRAY(SELECT DISTINCT unnest(path) FROM listed)
     INTO causes, on_paths FROM listed;
 

@@ -1,5 +1,8 @@
 -- The JSON of the routes for workers. A worker may be limited to what some targets need, and to
 -- some types of node; NULL is no limit.
+--
+-- What a worker must run or wait for can depend on paths through graphs that are hidden from it. So
+-- the functions that work it out lift the limit to projects. They tell only of the one graph.
 
 -- The nodes that the targets need and that are not clean. One whose lease has run out is dirty.
 CREATE OR REPLACE FUNCTION dag_private.pending_nodes(
@@ -27,7 +30,7 @@ $$;
 CREATE OR REPLACE FUNCTION dag_private.planned_nodes(
     header dag_private.graph, targets text[], types text[])
 RETURNS TABLE (key text, type text, is_blocked boolean)
-LANGUAGE sql STABLE SET jit = off AS $$
+LANGUAGE sql STABLE SET jit = off SET dag_private.projects = '' AS $$
     WITH pending AS MATERIALIZED (
         SELECT * FROM dag_private.pending_nodes(header, targets, types) WHERE state <> 'validating'
     ), blocker AS (
@@ -76,7 +79,7 @@ $$;
 CREATE OR REPLACE FUNCTION dag_private.work_counts(
     header dag_private.graph, targets text[], types text[])
 RETURNS jsonb
-LANGUAGE plpgsql STABLE SET jit = off AS $$
+LANGUAGE plpgsql STABLE SET jit = off SET dag_private.projects = '' AS $$
 BEGIN
     IF targets IS NULL AND types IS NULL THEN
         RETURN (SELECT jsonb_build_object(
@@ -96,7 +99,7 @@ $$;
 -- than the claim did, in which another worker's result may have made a node ready.
 CREATE OR REPLACE FUNCTION dag_private.idle_status(name text, targets text[], types text[])
 RETURNS jsonb
-LANGUAGE plpgsql STABLE AS $$
+LANGUAGE plpgsql STABLE SET dag_private.projects = '' AS $$
 DECLARE
     header CONSTANT dag_private.graph := dag_private.require_graph(name);
     counts jsonb;

@@ -104,6 +104,7 @@ BEGIN
         SELECT dag_private.subscription_json(subscription) FROM dag_private.subscription
         JOIN dag_private.workstation ON workstation.id = subscription.workstation_id
         WHERE user_id = person.id AND coalesce(workstation.id = $2, true)
+          AND (type <> 'item' OR dag_private.may_see_item(target))
         ORDER BY subscription.created_at));
 END
 $$;
@@ -120,6 +121,9 @@ BEGIN
     PERFORM FROM dag_private.subscription WHERE id = subscription_id FOR NO KEY UPDATE;
     changed := dag_private.with_policy(dag_private.own_subscription(actor, subscription_id),
                                        request);
+    IF changed.type = 'item' AND NOT dag_private.may_see_item(changed.target) THEN
+        PERFORM dag_private.unknown('subscription', subscription_id::text);
+    END IF;
     UPDATE dag_private.subscription
     SET revision_policy = changed.revision_policy, pinned_revision = changed.pinned_revision,
         paused = changed.paused

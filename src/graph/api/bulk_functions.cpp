@@ -6,6 +6,7 @@
 #include "core/base/limits.hpp"
 #include "core/graph/shortest_path.hpp"
 #include "core/text/text.hpp"
+#include "graph/read/rights.hpp"
 #include "graph/store/labels.hpp"
 #include "graph/write/checks.hpp"
 #include "graph/write/payload.hpp"
@@ -17,6 +18,8 @@ namespace dag::graph {
 namespace {
 
 void create_if_absent(Writer& writer, std::string_view name) {
+    // First, or a reserved name would tell whether a hidden graph has it.
+    require_writing(name);
     if (!Header::find(writer.tables(), name)) {
         writer.create(checked_graph_name(name));
     }

@@ -48,6 +48,10 @@ PG_DAG_FUNCTION(dag_may_read_id) {
     call.return_value(is_shown(call.int4(0)));
 }
 
+PG_DAG_FUNCTION(dag_may_see_item) {
+    call.return_value(may_see_item(call.text(0)));
+}
+
 // A SECURITY DEFINER function cannot tell who called it, so these stand in front of such functions.
 PG_DAG_FUNCTION(dag_call_as_caller) {
     pg::call_private_twin(call);

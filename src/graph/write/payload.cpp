@@ -209,13 +209,14 @@ std::vector<std::string> Payload::find_source_graphs(Reader& reader) {
                 known->second = find_item_graph(*edge.source_item);
             }
             // The same answer for an item that is hidden and one that does not exist.
-            if (!may_read(
-                    known->second.value_or("item:" + std::string(*edge.source_item) + "@1"))) {
+            const bool is_readable =
+                may_read(known->second.value_or("item:" + std::string(*edge.source_item) + "@1"));
+            if (!is_readable && !is_limited_to_projects()) {
                 (list[i] / "source_item")
                     .refuse("is " + in_quotes(*edge.source_item) + ", which you may not read",
                             sqlstate::not_allowed);
             }
-            if (!known->second) {
+            if (!is_readable || !known->second) {
                 (list[i] / "source_item")
                     .refuse("is " + in_quotes(*edge.source_item) + ", which does not exist",
                             sqlstate::unknown_object);

@@ -69,14 +69,19 @@ Task<Rows> Dispatcher::run_statement(Request& request) {
         }
         co_await request.read_json();
     }
+    Query query = request.query(route.statement);
+    query.is_abandoned = [&exchange = request.exchange, from = Clock::now() + Query::patience] {
+        return Clock::now() >= from && exchange.has_peer_gone();
+    };
+    Rows rows;
     if (route.may_use_standby) {
-        const Query query = request.query(route.statement);
-        Rows rows = co_await database_.read(query);
-        co_return request.admitted(std::move(rows));
+        rows = co_await database_.read(query);
+    } else {
+        const bool is_for_stream = route.kind == Kind::events || route.kind == Kind::ticket;
+        Pool& pool = is_for_stream ? database_.streams : database_.primary;
+        rows = co_await pool.run(query);
     }
-    const bool is_for_stream = route.kind == Kind::events || route.kind == Kind::ticket;
-    Pool& pool = is_for_stream ? database_.streams : database_.primary;
-    co_return co_await request.run(pool, route.statement);
+    co_return request.admitted(std::move(rows));
 }
 
 // A request can fail before its statement has checked the token. Who may not use the route is told
@@ -125,7 +130,7 @@ Task<> Dispatcher::answer(Request& request) {
         co_return co_await exchange.respond(200, is_metrics ? text_type : json_type, text);
     }
 
-    Rows rows = co_await run_statement(request);
+    const Rows rows = co_await run_statement(request);
     if (route.kind == Kind::events) {
         callers_.remember(request.credential, request.actor);
         const Watch watch = watch_for(request, rows.text());
@@ -137,13 +142,6 @@ Task<> Dispatcher::answer(Request& request) {
     if (route.kind == Kind::ticket) {
         const std::string ticket = callers_.issue_ticket(request);
         co_return co_await exchange.respond(route.status, json_type, ticket);
-    }
-    if (request.is_limited) {
-        Query conceal("SELECT dag.api_conceal($1, $2, NULLIF($3, '')::bigint)");
-        conceal.bind(request.actor)
-            .bind(std::string(rows.text()))
-            .bind(std::string(rows.text(0, 3)));
-        rows = co_await database_.primary.run(conceal);
     }
     if (access_log_.is_on() &&
         (route.status == 201 || route.kind == Kind::upload || route.id == "updateUser")) {

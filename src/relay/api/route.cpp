@@ -18,19 +18,11 @@ Parameter parse_parameter(std::string_view text) {
             source == Source::path || text.starts_with('!')};
 }
 
-// See concealment.sql.
-bool names_item_or_graph(const std::string& name) {
-    return name == "part_number" || name == "child" || name == "item" || name == "file_key" ||
-           name == "graph" || name.ends_with("_graph");
-}
-
 }  // namespace
 
-Statement::Statement(const std::string& expression, const std::string& role, bool counts_dirtied) {
+Statement::Statement(const std::string& expression, const std::string& role) {
     const auto pieces = split(expression, '{');
     sql = "SELECT " + std::string(pieces[0]);
-    std::string names;
-    std::string body = "NULL";
     for (std::size_t i = 1; i < pieces.size(); ++i) {
         const auto end = pieces[i].find('}');
         parameters.push_back(parse_parameter(pieces[i].substr(0, end)));
@@ -44,23 +36,16 @@ Statement::Statement(const std::string& expression, const std::string& role, boo
         sql += placeholder + std::string(pieces[i].substr(end + 1));
         if (&*first != &parameter) {
             parameters.pop_back();
-        } else if (names_item_or_graph(parameter.name)) {
-            names += (names.empty() ? "'" : ", '") + parameter.name + "', " + placeholder;
-        } else if (parameter.name == "body") {
-            body = placeholder;
         }
     }
-    sql += ", actor, is_limited, ";
-    sql += counts_dirtied ? "CASE WHEN is_limited THEN dag.api_visible_unclean(actor) END" : "NULL";
-    // The scan comes before the select list, so nothing runs for a caller who is refused.
-    sql += " FROM dag.api_admit($1, '" + role + "', pg_catalog.jsonb_build_object(" + names +
-           "), " + body + ")";
+    // The scan comes before the select list, so nothing runs for a caller who is refused, or before
+    // the caller's limit is set.
+    sql += ", actor, is_limited FROM dag.api_admit($1, '" + role + "', NULL, NULL)";
 }
 
 Route::Route(RouteSpec spec)
     : RouteSpec(std::move(spec)),
-      statement(expression, role,
-                reply.find("dirtied") != reply.npos || reply.find("Synced") != reply.npos),
+      statement(expression, role),
       plan_statement(plan_expression, role) {
     for (const auto segment : split(std::string_view(path).substr(1), '/')) {
         segments.emplace_back(segment);

@@ -36,13 +36,12 @@ struct Parameter {
 // A SQL expression in which `actor` is the user's name, and parameters are written {NAME:TYPE}
 // if they come from the path, {?NAME:TYPE} from the query ({!NAME:TYPE} if it is required there)
 // and {$NAME:TYPE} from the relay. The type is text if left out. A query parameter that is an array
-// may repeat. `is_limited` is true for a user who is limited to projects.
+// may repeat. It is the same for a user who is limited to projects: see access/projects.sql.
 struct Statement {
     Statement() = default;
-    Statement(const std::string& expression, const std::string& role, bool counts_dirtied = false);
+    Statement(const std::string& expression, const std::string& role);
 
-    // $1 is the credential, and the parameters follow. It gives the value, actor, is_limited and
-    // perhaps the count that dag.api_conceal needs.
+    // $1 is the credential, and the parameters follow. It gives the value, actor and is_limited.
     std::string sql;
     std::vector<Parameter> parameters;
 };

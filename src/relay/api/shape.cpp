@@ -19,17 +19,24 @@ public:
 
     object members() {
         object properties;
-        std::map<std::string, bool> is_required;
-        read_members(properties, is_required, true);
+        std::map<std::string, Marks> marks;
+        read_members(properties, marks, true);
         array required;
-        for (const auto& [name, must] : is_required) {
-            if (must) {
+        array sensitive;
+        for (const auto& [name, mark] : marks) {
+            if (mark.is_required) {
                 required.emplace_back(name);
+            }
+            if (mark.is_sensitive) {
+                sensitive.emplace_back(name);
             }
         }
         object schema = {{"type", "object"}, {"properties", properties}};
         if (!required.empty()) {
             schema["required"] = required;
+        }
+        if (!sensitive.empty()) {
+            schema["x-sensitive"] = sensitive;
         }
         return schema;
     }
@@ -53,19 +60,24 @@ public:
     }
 
 private:
-    void read_members(object& properties, std::map<std::string, bool>& is_required,
-                      bool can_require) {
+    struct Marks {
+        bool is_required;
+        bool is_sensitive;
+    };
+
+    void read_members(object& properties, std::map<std::string, Marks>& marks, bool can_require) {
         while (!rest_.empty() && !take("}")) {
             if (take(" ")) {
                 continue;
             }
             const bool must = !take("?") && can_require;
             if (take("...")) {
-                ShapeParser(shape_named(word())).read_members(properties, is_required, must);
+                ShapeParser(shape_named(word())).read_members(properties, marks, must);
             } else {
+                const bool is_sensitive = take("!");
                 const std::string name = word();
                 properties[name] = take(":") ? type() : named_type("text");
-                is_required[name] = must;
+                marks[name] = {must, is_sensitive};
             }
         }
     }

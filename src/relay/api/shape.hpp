@@ -4,6 +4,8 @@
 //
 //   NAME:TYPE    a member; without a type it is text
 //   ?NAME:TYPE   one that may be absent
+//   !NAME:TYPE   a sensitive one: it can tell of other items or graphs than the request names, so
+//                the route's SQL must leave out what is hidden from the user; ?! is both
 //   ...Shape     all members of a named shape; after ?... they may all be absent
 //
 // A type is text, uuid, time, binary, integer, number, boolean, object (with any members), any, a

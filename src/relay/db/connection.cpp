@@ -95,17 +95,17 @@ public:
         if (!can_prepare_) {
             check(PQsendQueryParams(handle_.get(), query.sql.c_str(), count, nullptr, values.data(),
                                     nullptr, nullptr, 0));
-            co_return co_await result();
+            co_return co_await result(query);
         }
         if (!statements_.contains(query.sql)) {
             const std::string name = "s" + std::to_string(statements_.size());
             check(PQsendPrepare(handle_.get(), name.c_str(), query.sql.c_str(), count, nullptr));
-            co_await result();
+            co_await result(query);
             statements_[query.sql] = name;
         }
         check(PQsendQueryPrepared(handle_.get(), statements_[query.sql].c_str(), count,
                                   values.data(), nullptr, nullptr, 0));
-        co_return co_await result();
+        co_return co_await result(query);
     }
 
     Task<bool> wait_for_notification(Clock::time_point deadline) override {
@@ -153,12 +153,21 @@ private:
         co_return is_ready;
     }
 
-    Task<> advance(Descriptor::wait_type type, Clock::time_point deadline) {
-        const bool is_ready = co_await wait(type, deadline);
-        if (!is_ready) {
+    // A connection whose statement was cancelled is not used again: the signal could hit the next.
+    Task<> advance(const Query& query, Descriptor::wait_type type, Clock::time_point deadline) {
+        const Clock::time_point next_look =
+            query.is_abandoned ? std::min(deadline, Clock::now() + Query::patience) : deadline;
+        const bool is_ready = co_await wait(type, next_look);
+        if (!is_ready && next_look == deadline) {
             is_spoiled_ = true;
             loop_.spawn(cancel(loop_, PQgetCancel(handle_.get())));
             throw Failure(504, "timeout", "the database did not answer within query_timeout");
+        }
+        if (!is_ready && query.is_abandoned()) {
+            is_spoiled_ = true;
+            // A pooler passes it on only while this connection is open.
+            co_await cancel(loop_, PQgetCancel(handle_.get()));
+            throw Disconnected();
         }
         check(PQconsumeInput(handle_.get()));
     }
@@ -172,17 +181,17 @@ private:
         co_await loop.offload(send);
     }
 
-    Task<Rows> result() {
+    Task<Rows> result(const Query& query) {
         const auto deadline = Clock::now() + timeout_;
         while (const int unsent = PQflush(handle_.get())) {
             check(unsent > 0);
-            co_await advance(Descriptor::wait_write, deadline);
+            co_await advance(query, Descriptor::wait_write, deadline);
         }
         Rows rows;
         std::optional<Failure> failure;
         while (true) {
             while (PQisBusy(handle_.get())) {
-                co_await advance(Descriptor::wait_read, deadline);
+                co_await advance(query, Descriptor::wait_read, deadline);
             }
             PGresult* next = PQgetResult(handle_.get());
             if (!next) {

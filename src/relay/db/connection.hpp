@@ -1,6 +1,7 @@
 // A libpq connection that never blocks the loop.
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <optional>
 #include <string>
@@ -14,6 +15,9 @@ struct pg_result;
 namespace dag::relay {
 
 struct Query {
+    // A request that is answered within this time is carried out even if its client has not waited.
+    static constexpr std::chrono::milliseconds patience{250};
+
     explicit Query(std::string sql) : sql(std::move(sql)) {}
 
     // Adds the next parameter, in text form.
@@ -24,6 +28,9 @@ struct Query {
 
     std::string sql;
     std::vector<std::optional<std::string>> parameters;
+    // Asked at that interval, if set. Once it is true the statement is cancelled, and Disconnected
+    // is thrown.
+    std::function<bool()> is_abandoned;
 };
 
 // A text[] parameter.

@@ -69,6 +69,9 @@ Task<Pool::Lease> Pool::acquire() {
 Task<Rows> Pool::run(const Query& query) {
     for (int attempt = 1;; ++attempt) {
         const Lease lease = co_await acquire();
+        if (query.is_abandoned && query.is_abandoned()) {
+            throw Disconnected();
+        }
         try {
             co_return co_await lease->run(query);
         } catch (const Failure& failure) {

@@ -158,6 +158,12 @@ public:
         });
     }
 
+    bool has_peer_gone() override {
+        char next = 0;
+        const ssize_t size = ::recv(socket_.native_handle(), &next, 1, MSG_PEEK | MSG_DONTWAIT);
+        return size == 0 || (size < 0 && errno != EAGAIN && errno != EINTR);
+    }
+
     void abort() override { close(); }
 
 private:

@@ -50,6 +50,9 @@ public:
     // function ends the watch.
     virtual void watch_peer(std::function<void()> on_gone) = 0;
 
+    // Whether the peer has closed the connection, or its own half of it.
+    virtual bool has_peer_gone() = 0;
+
     // Closes the connection at once.
     virtual void abort() = 0;
 };

@@ -10,8 +10,8 @@ void add_session_routes(RouteTable& table) {
         "session_id:uuid part_number user workstation context_level object_id:text? "
         "acquired_at:time";
     table.shapes["Conflict"] =
-        "session_id:uuid part_number user context_level object_id:text? shared_nodes:text[] "
-        "shared_count:integer message";
+        "session_id:uuid part_number user context_level object_id:text? !shared_nodes:text[] "
+        "!shared_count:integer message";
     table.shapes["Handoff"] = "requester holder ?answer message:text?";
 
     const std::string session = item + "/edit-session/{session_id}";
@@ -19,12 +19,13 @@ void add_session_routes(RouteTable& table) {
     table.add({
         {"acquireSession", "POST", item + "/edit-session", editor, "Acquire an edit session",
          "dag.acquire_session(actor, {part_number}, " + body + ")",
-         "session_id:uuid interference conflicts:Conflict[]",
+         "session_id:uuid !interference !conflicts:Conflict[]",
          "workstation_id:uuid context_level ?object_id ?dependency_cone:text[] "
          "?own_heartbeat:boolean"},
         {"listSessions", "GET", item + "/edit-sessions", viewer, "List live sessions",
          "dag.list_sessions(actor, {part_number})",
-         "sessions:{...Session last_heartbeat:time handoff:{...Handoff}? conflicts_with:uuid[]}[]"},
+         "sessions:{...Session last_heartbeat:time handoff:{...Handoff}? "
+         "!conflicts_with:uuid[]}[]"},
         {"releaseSession", "DELETE", session, editor, "Release one's own session",
          "dag.release_session" + one_session + ")", "session_id:uuid released:boolean"},
         {"renewSession", "POST", session + "/renew", editor, "The heartbeat of one session",

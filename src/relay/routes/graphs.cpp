@@ -7,14 +7,13 @@ namespace {
 
 std::vector<RouteSpec> reading_routes(const std::string& path, const std::string& graph) {
     const auto cone = [&](const char* is_forward) {
-        const std::string arguments =
-            graph + ", {key}, " + is_forward + ", {?max_depth:integer}, {?across:boolean})";
-        return if_limited("dag.api_visible_cone(actor, " + arguments, "dag.api_cone(" + arguments);
+        return "dag.api_cone(" + graph + ", {key}, " + is_forward +
+               ", {?max_depth:integer}, {?across:boolean})";
     };
     return {
         {"getGraph", "GET", path, viewer, "The graph, or a part of it",
          "dag.api_graph(" + graph + ", {?around}, {?depth:integer}, {?limit:integer})",
-         "...GraphHeader truncated:boolean nodes:Node[] edges:Edge[] cross_edges:CrossEdge[]"},
+         "...GraphHeader truncated:boolean nodes:Node[] edges:Edge[] !cross_edges:CrossEdge[]"},
         {"findNodes", "GET", path + "/nodes", viewer, "Nodes whose key or label contains q",
          "dag.api_find_nodes(" + graph + ", {?q}, {?limit:integer})", "nodes:Node[]"},
         {"getForwardCone", "GET", path + "/forward-cone/{key}", viewer, "What depends on a node",
@@ -24,12 +23,10 @@ std::vector<RouteSpec> reading_routes(const std::string& path, const std::string
         {"getDirtyNodes", "GET", path + "/dirty", viewer, "The nodes that are not clean",
          "dag.dirty_subgraph(" + graph + ")", "nodes:NodeState[] edges:Edge[]"},
         {"whyDirty", "GET", path + "/why-dirty/{key}", viewer, "Why a node is not clean",
-         if_limited("dag.api_visible_causes(actor, " + graph + ", {key})",
-                    list("causes", "dag.why_dirty(" + graph + ", {key})")),
-         "causes:{cause reason path:text[]}[]"},
+         "dag.api_causes(" + graph + ", {key})", "!causes:{cause reason path:text[]}[]"},
         {"getMergeSafety", "POST", path + "/merge-safety", viewer, "What two sets of edits share",
          "dag.api_merge_safety(actor, " + graph + ", " + body + ")",
-         "safe:boolean shared_upstream:text[] shared_downstream:text[]",
+         "!safe:boolean !shared_upstream:text[] !shared_downstream:text[]",
          "keys_a:text[] keys_b:text[]"},
         {"getOrder", "GET", path + "/order", viewer, "The nodes, dependencies first",
          list("nodes", "dag.topological_order(" + graph + ")"),
@@ -37,7 +34,7 @@ std::vector<RouteSpec> reading_routes(const std::string& path, const std::string
         {"exportGraph", "GET", path + "/export", viewer, "The graph as a sync payload",
          "dag.export(" + graph + ")",
          "nodes:{key type properties_hash:text? metadata:object}[] edges:Edge[] "
-         "?cross_edges:{...Edge source_graph relationship_id:uuid?}[]"},
+         "?!cross_edges:{...Edge source_graph relationship_id:uuid?}[]"},
         {"getDot", "GET", path + "/dot", viewer, "The graph for Graphviz",
          "dag.to_dot(" + graph + ")", "", "", Kind::text},
         {"getMermaid", "GET", path + "/mermaid", viewer, "The graph for Mermaid",
@@ -57,10 +54,10 @@ void add_graph_routes(RouteTable& table) {
     table.shapes["Node"] = "...NodeState output_hash:text? updated_at:time";
     table.shapes["Edge"] = "source target type metadata:object";
     table.shapes["CrossEdge"] = "...Edge source_graph target_graph";
-    table.shapes["Cone"] = "graph key nodes:{...Node graph depth:integer}[]";
+    table.shapes["Cone"] = "graph key !nodes:{...Node graph depth:integer}[]";
     table.shapes["Synced"] =
         "version:integer node_count:integer edge_count:integer added:integer removed:integer "
-        "changed:integer edges_added:integer edges_removed:integer dirtied:integer";
+        "changed:integer edges_added:integer edges_removed:integer !dirtied:integer";
     table.shapes["ItemSynced"] = "...Synced graph revision:integer";
     table.shapes["Payload"] =
         "nodes:{key ?type ?properties_hash ?metadata:object}[] "
@@ -68,21 +65,15 @@ void add_graph_routes(RouteTable& table) {
         "?cross_edges:{?source_graph ?source_item source target ?type ?relationship_id:uuid "
         "?metadata:object}[] ?base_version:integer";
 
-    const std::string item_payload =
-        if_limited("dag.api_item_payload(actor, {part_number}, " + body + ")", body);
-    const std::string graph_payload =
-        if_limited("dag.api_with_hidden_edges(actor, {graph}, " + body + ")", body);
     add_for_each_graph(table, reading_routes);
     table.add({
         {"syncItem", "PUT", item + "/dag", editor, "Sync a revision's graph",
-         "dag.sync_item({part_number}, " + item_payload + ")", "ItemSynced",
+         "dag.sync_item({part_number}, " + body + ")", "ItemSynced",
          "...Payload ?revision:integer"},
         {"listGraphs", "GET", "/api/graphs", viewer, "List graphs",
-         if_limited("dag.api_visible_graphs(actor, {?q}, {?items:boolean}, " + page + ")",
-                    "dag.api_graphs({?q}, {?items:boolean}, " + page + ")"),
-         "graphs:GraphHeader[]"},
+         "dag.api_graphs({?q}, {?items:boolean}, " + page + ")", "!graphs:GraphHeader[]"},
         {"syncGraph", "PUT", named_graph, editor, "Sync a named graph",
-         "dag.sync({graph}, " + graph_payload + ")", "Synced", "Payload"},
+         "dag.sync({graph}, " + body + ")", "Synced", "Payload"},
         {"dropGraph", "DELETE", named_graph, editor, "Drop a named graph",
          deleted("dag.drop_graph({graph})"), "deleted:boolean"},
         {"addCrossEdge", "POST", "/api/cross-edges", editor, "Add an edge between two graphs",

@@ -4,22 +4,20 @@
 namespace dag::relay::table {
 
 void add_item_routes(RouteTable& table) {
-    table.shapes["Item"] = "...GraphHeader id:uuid category:text? projects:text[]";
+    table.shapes["Item"] = "...GraphHeader id:uuid category:text? !projects:text[]";
     table.shapes["File"] =
         "file_hash file_size:integer? file_name:text? file_key:text? download_url:text?";
     table.shapes["Revision"] =
         "part_number item_id:uuid revision:integer status committed_by created_at:time ...File";
     table.shapes["Document"] =
-        "cells:boolean fingerprints:text[] saved_at:text? linked_items:text[]";
+        "cells:boolean fingerprints:text[] saved_at:text? !linked_items:text[]";
 
     const std::string revision = item + "/revisions/{revision}";
     const std::string one_revision = "{part_number}, {revision:integer}";
     const std::string commit = "(actor, {part_number}, " + keyed_body + ", {$file:jsonb})";
     table.add({
         {"listItems", "GET", "/api/items", viewer, "List items",
-         if_limited("dag.api_visible_items(actor, {?q}, " + page + ")",
-                    "dag.api_items({?q}, " + page + ")"),
-         "items:Item[]"},
+         "dag.api_items({?q}, " + page + ")", "!items:Item[]"},
         {"createItem", "POST", "/api/items", editor, "Create an item",
          "dag.api_create_item(dag.api_within_projects(actor, " + body + ", NULL))", "Item",
          "part_number ?category ?projects:text[] ?id:uuid", Kind::json, 201},
@@ -52,15 +50,12 @@ void add_item_routes(RouteTable& table) {
          "?cells:boolean ?fingerprint ?saved_at:text? ?linked_items:text[]"},
         {"getBom", "GET", item + "/bom", viewer, "An item's lines",
          list("lines", "dag.bom({part_number})"),
-         "lines:{part_number quantity:number type id:uuid}[]"},
+         "!lines:{part_number quantity:number type id:uuid}[]"},
         {"getExpandedBom", "GET", item + "/bom/expanded", viewer, "All that is in an assembly",
-         if_limited("dag.api_visible_bom(actor, {part_number}, true)",
-                    list("lines", "dag.expanded_bom({part_number})")),
-         "lines:{part_number depth:integer quantity:number}[]"},
+         list("lines", "dag.expanded_bom({part_number})"),
+         "!lines:{part_number depth:integer quantity:number}[]"},
         {"getWhereUsed", "GET", item + "/where-used", viewer, "The assemblies that contain an item",
-         if_limited("dag.api_visible_bom(actor, {part_number}, false)",
-                    list("lines", "dag.where_used({part_number})")),
-         "lines:{part_number depth:integer}[]"},
+         list("lines", "dag.where_used({part_number})"), "!lines:{part_number depth:integer}[]"},
         {"addBomLine", "POST", item + "/bom", editor, "Add or change a line",
          "dag.api_add_bom_line({part_number}, " + body + ")", "id:uuid",
          "child ?quantity:number ?type"},

@@ -19,10 +19,10 @@ void add_pipeline_routes(RouteTable& table) {
         {"checkOutputs", "POST", named_graph + "/output-hashes", editor,
          "Dirty the stages whose files were deleted or changed",
          object("dirtied", "dag.check_outputs({graph}, " + body + " -> 'hashes')"),
-         "dirtied:integer", "hashes:object"},
+         "!dirtied:integer", "hashes:object"},
         {"setInputHash", "POST", named_graph + "/input-hash", editor,
          "Record the hash of a pipeline's external file",
-         "dag.api_set_input_hash({graph}, " + body + ")", "dirtied:integer", "path hash"},
+         "dag.api_set_input_hash({graph}, " + body + ")", "!dirtied:integer", "path hash"},
     });
 }
 

@@ -18,10 +18,6 @@ std::string deleted(const std::string& call) {
     return object("deleted", call + " IS NOT NULL");
 }
 
-std::string if_limited(const std::string& limited, const std::string& usual) {
-    return "CASE WHEN is_limited THEN " + limited + " ELSE " + usual + " END";
-}
-
 void add_for_each_graph(RouteTable& table,
                         std::vector<RouteSpec> (*make)(const std::string&, const std::string&)) {
     const auto add = [&](std::vector<RouteSpec> specs, const char* id_suffix) {

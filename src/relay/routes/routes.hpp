@@ -21,10 +21,6 @@ std::string object(const std::string& name, const std::string& value);
 std::string list(const std::string& name, const std::string& rows);
 std::string deleted(const std::string& call);
 
-// SQL for one of two calls: the first for a user who is limited to projects. Only a route that
-// pages or walks needs this; concealment.sql does the rest for all.
-std::string if_limited(const std::string& limited, const std::string& usual);
-
 // Adds routes twice, for an item's graph and for a named one. `make` gets the graph's path and SQL
 // for its name. A standby may answer those that are a GET.
 void add_for_each_graph(RouteTable& table,

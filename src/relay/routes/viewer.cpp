@@ -19,9 +19,9 @@ std::vector<RouteSpec> outlines(const std::string& path, const std::string& grap
          "...Outline count:integer ranked:integer[]"},
         {"getConesOutline", "GET", path + "/outline/cones/{key}", viewer,
          "A node's cones in compact form",
-         "dag.api_cones_outline(" + graph + ", {key}, {?up:integer}, {?down:integer}, actor)",
-         "...Outline node:Node upstream:ConeExtent downstream:ConeExtent "
-         "causes:{cause reason length:integer path:text[]}[]"},
+         "dag.api_cones_outline(" + graph + ", {key}, {?up:integer}, {?down:integer})",
+         "...Outline node:Node !upstream:ConeExtent !downstream:ConeExtent "
+         "!causes:{cause reason length:integer path:text[]}[]"},
     };
 }
 
@@ -31,8 +31,8 @@ void add_viewer_routes(RouteTable& table) {
     table.shapes["OutlinePart"] =
         "graph part_number:text? revision:integer? states nodes:any[][]? edges:integer[][]";
     table.shapes["Outline"] =
-        "parts:OutlinePart[] "
-        "cross_edges:{source_graph source:integer target_graph target:integer}[]";
+        "!parts:OutlinePart[] "
+        "!cross_edges:{source_graph source:integer target_graph target:integer}[]";
     table.shapes["ConeExtent"] = "count:integer listed:integer depth:integer max_depth:integer";
 
     add_for_each_graph(table, outlines);

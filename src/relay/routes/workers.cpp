@@ -11,10 +11,10 @@ std::vector<RouteSpec> claims(const std::string& path, const std::string& graph)
     };
     return {
         {"markDirty", "POST", path + "/mark-dirty/{key}", editor, "Dirty a node and its cone",
-         object("dirtied", "dag.mark_dirty(" + graph + ", {key})"), "dirtied:integer"},
+         object("dirtied", "dag.mark_dirty(" + graph + ", {key})"), "!dirtied:integer"},
         {"markAllDirty", "POST", path + "/mark-dirty", editor,
          "Dirty several nodes and their cones", "dag.api_mark_dirty(" + graph + ", " + body + ")",
-         "dirtied:integer", "keys:text[]"},
+         "!dirtied:integer", "keys:text[]"},
         {"planWork", "GET", path + "/plan", viewer, "The nodes that a worker would run, in order",
          "dag.api_plan(" + graph + ", {?target:text[]}, {?type:text[]})",
          "nodes:{key type}[] blocked:integer"},

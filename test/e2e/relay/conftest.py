@@ -1,5 +1,6 @@
 import pytest
 
+from support.projects import limited_user
 from support.workshop import PART
 
 
@@ -17,3 +18,8 @@ def alice(relay):
 @pytest.fixture
 def bob(relay, alice):
     return relay.user("bob")
+
+
+@pytest.fixture
+def lena(relay, db, alice):
+    return limited_user(relay, db, alice)

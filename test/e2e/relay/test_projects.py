@@ -6,56 +6,8 @@ import pytest
 
 from support.dagctl import Dagctl
 from support.oracle import payload_of
-from support.relay import Client, quote
-from support.workshop import wait_until
-
-HIDDEN = ("secret-part", "secret-assembly")
-
-
-def link(source_item, source, target):
-    return {"source_item": source_item, "source": source, "target": target}
-
-
-@pytest.fixture
-def lena(relay, db, alice):
-    """Limited to P's project. Data flows from secret-part to P, to secret-assembly, and to Top."""
-    db.call("create_item", "Top", "brackets", ["rover"])
-    for item in HIDDEN:
-        db.call("create_item", item, "brackets", ["other"])
-    db.call("sync_item", HIDDEN[0], payload_of([], ["secret-in"]))
-    db.call(
-        "sync_item",
-        HIDDEN[1],
-        payload_of([], ["secret-mate"])
-        | {"cross_edges": [link("P", key, "secret-mate") for key in ("Fillet", "Alone")]},
-    )
-    crossing = [link(HIDDEN[1], "secret-mate", "Far"), link("P", "Pad", "Near")]
-    db.call("sync_item", "Top", payload_of([], ["Near", "Far"]) | {"cross_edges": crossing})
-    db.call("add_cross_edge", f"item:{HIDDEN[0]}@1", "secret-in", "item:P@1", "Sketch1")
-    db.call("load_edges", "secret-graph", "VALUES ('secret-a', 'secret-b')")
-    for line in (("Top", HIDDEN[1], 2), (HIDDEN[1], "P", 3), ("Top", "P", 1), ("P", HIDDEN[0], 1)):
-        db.call("add_bom_line", *line)
-    alice.ok("PUT", "/api/items/P/document", {"linked_items": [HIDDEN[0], "Top"]})
-    client = relay.user("lena")
-    db.call("set_user_projects", "lena", ["rover"])
-    return client
-
-
-def routes(relay):
-    paths = Client(relay.port).ok("GET", "/api/openapi.json")["paths"]
-    return [
-        (method.upper(), path)
-        for path, methods in paths.items()
-        for method, operation in methods.items()
-        if operation.get("x-role") and path != "/api/events"
-    ]
-
-
-def fill(template, **values):
-    def value(match):
-        return quote(values.get(match[1], "1"))
-
-    return re.sub(r"{(\w+)}", value, template)
+from support.projects import HIDDEN, fill, link, routes
+from support.workshop import PART, wait_until
 
 
 def test_no_route_mentions_what_is_hidden(relay, db, alice, lena):
@@ -84,14 +36,19 @@ def test_hidden_and_absent_get_the_same_answer(relay, alice, lena):
     def answers(item):
         values = {"part_number": item, "graph": f"item:{item}@1"}
         values["file_key"] = key.replace(HIDDEN[0], item)
+        by_graph = {"source_graph": values["graph"], "source": "secret-in", "target": "Pad"}
         requests = [(method, fill(template, **values), {}) for method, template in named]
         requests += [
             ("GET", f"/api/events?item={item}", None),
+            ("GET", f"/api/events?graph=item:{item}@1", None),
+            ("PUT", f"/api/graphs/item:{item}@1", {"nodes": []}),
+            ("PUT", f"/api/items/{item}", {"part_number": "Mine"}),
             ("GET", f"/api/graphs/item:P@1/diff?other_graph=item:{item}@1", None),
             ("POST", "/api/items/P/bom", {"child": item}),
             ("DELETE", f"/api/items/P/bom/{item}", None),
             ("POST", "/api/cross-edges", link(item, "secret-in", "Pad") | {"target_item": "P"}),
-            ("PUT", "/api/items/P/dag", {"nodes": [], "cross_edges": [link(item, "x", "y")]}),
+            ("PUT", "/api/items/P/dag", PART | {"cross_edges": [link(item, "secret-in", "Pad")]}),
+            ("PUT", "/api/items/P/dag", PART | {"cross_edges": [by_graph]}),
             (
                 "POST",
                 "/api/subscriptions",
@@ -193,3 +150,63 @@ def test_the_other_projects_of_an_item_are_hidden_and_stay(db, alice, lena):
         assert lena.send("PUT", "/api/items/P", {"projects": projects}).status == 403
     assert lena.ok("PUT", "/api/items/P", {"projects": ["arm"]})["projects"] == ["arm"]
     assert sorted(alice.ok("GET", "/api/items/P")["projects"]) == ["arm", "secret"]
+
+
+def test_a_limited_user_has_no_named_graph(db, lena):
+    for graph in ("secret-graph", "new"):
+        assert lena.send("PUT", f"/api/graphs/{graph}", {"nodes": []}).status == 404
+        assert lena.send("PUT", f"/api/graphs/{graph}/pipeline", {"stages": {}}).status == 404
+    assert lena.send("GET", "/api/graphs/item:bom").status == 404
+
+
+@pytest.mark.parametrize("author", ["alice", "lena"])
+def test_a_change_has_the_same_effects_whoever_makes_it(db, alice, bob, lena, author):
+    client = {"alice": alice, "lena": lena}[author]
+    holder = bob.edit("secret-mate", item=HIDDEN[1]).data["session_id"]
+    mine = client.edit("Alone").data["session_id"]
+    assert db.rows("SELECT lower_id::text, higher_id::text FROM dag_private.conflict") == [
+        tuple(sorted([holder, mine]))
+    ]
+
+    # A released revision stays on its part's old revision, and the next one moves on.
+    alice.commit(b"1", HIDDEN[0])
+    alice.commit(b"1", status="released")
+    alice.commit(b"2", HIDDEN[0])
+    visible = [link(HIDDEN[0], "secret-in", "Sketch1")] if client is alice else []
+    client.push(dag=PART | {"cross_edges": visible})
+    client.ok("PUT", "/api/items/P/document", {"linked_items": [HIDDEN[0]] if visible else []})
+    assert alice.ok("GET", "/api/items/P/document")["linked_items"] == [HIDDEN[0]]
+    client.ok("PUT", "/api/items/P", {"part_number": "Q"})
+    assert set(db.rows("SELECT source_graph, target_graph FROM dag.cross_edges")) == {
+        (f"item:{HIDDEN[0]}@1", "item:Q@1"),
+        (f"item:{HIDDEN[0]}@2", "item:Q@2"),
+        ("item:Q@2", f"item:{HIDDEN[1]}@1"),
+        ("item:Q@2", "item:Top@1"),
+        (f"item:{HIDDEN[1]}@1", "item:Top@1"),
+    }
+    assert db.column("SELECT part_number FROM dag.where_used('Q')") == ["Top", HIDDEN[1]]
+    assert db.rows("SELECT * FROM dag.verify()") == []
+
+
+def test_the_watchers_of_a_deleted_item_are_told(relay, db, alice, lena):
+    alice.edit("Near", item="Top")
+    lena.edit("Pad")
+    streams = [client.events(item=["P", "Top"]) for client in (alice, lena)]
+    db.call("delete_item", "P")
+    db.call("add_node", "item:Top@1", "last")
+    for stream in streams:
+        events = [stream.next()]
+        while events[-1][1].get("node_count") != 3:
+            events.append(stream.next())
+        told = {(kind, data["part_number"], data.get("dropped")) for kind, data in events}
+        assert told >= {
+            ("dag.updated", "P", True),
+            ("edit.session_released", "P", None),
+            ("edit.interference_resolved", "Top", None),
+        }
+
+
+def test_a_limit_ends_with_its_request(relay, alice, lena):
+    for _ in range(3):
+        assert lena.send("GET", f"/api/items/{HIDDEN[0]}").status == 404
+        assert alice.send("GET", f"/api/items/{HIDDEN[0]}").status == 200
