@@ -21,9 +21,9 @@ stack() {
     done
 }
 
-stack nothing core/{base,text,graph,pull,pipeline}
+stack nothing core/{base,text,graph,index,pull,pipeline}
 
-stack core/pipeline pg/{boundary,values,server,tables,planner,index} graph/{store,read,write,api}
+stack core/pipeline pg/{boundary,values,server,tables,planner,index,install} graph/{store,read,write,api}
 for folder in features/{index,attach,questions,validation,pull,pipeline,layers} collab events access; do
     stack graph/api "$folder"
 done
@@ -47,8 +47,6 @@ pg/boundary/call.cpp pg/planner
 pg/boundary/call.cpp pg/values
 pg/boundary/call.hpp pg/values
 pg/boundary/guards.cpp pg/server
-pg/boundary/module.cpp pg/planner
-pg/boundary/module.cpp pg/server
 pg/boundary/version.cpp pg/tables
 pg/server/user_function.cpp pg/tables
 '

@@ -22,6 +22,7 @@ inline constexpr const char* bad_text = "22P02";
 inline constexpr const char* bad_binary = "22P03";
 inline constexpr const char* unknown_object = "42704";
 inline constexpr const char* duplicate_object = "42710";
+inline constexpr const char* ambiguous_name = "42P09";
 inline constexpr const char* past_limit = "54000";
 inline constexpr const char* wrong_state = "55000";
 inline constexpr const char* corrupted = "XX001";

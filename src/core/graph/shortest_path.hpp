@@ -97,7 +97,9 @@ std::vector<Id> shortest_path(Id from, Id to, Scan scan) {
 
 inline constexpr std::size_t names_in_message = 20;
 
-// "a -> b -> a", given the names a and b. Past `limit` names, the middle is left out.
+// "a -> b" and "a -> b -> a", given the names a and b. Past `limit` names, the middle is left out.
+std::string format_path(const std::vector<std::string>& names,
+                        std::size_t limit = names_in_message);
 std::string format_cycle(const std::vector<std::string>& names,
                          std::size_t limit = names_in_message);
 
