@@ -8,7 +8,7 @@
 
 namespace dag {
 
-const std::uint32_t Image::format = BOOST_VERSION * 100 + 1;
+const std::uint32_t Image::format = BOOST_VERSION * 100 + 2;
 
 Image::Image(std::span<const char> bytes, std::shared_ptr<const void> owner)
     : bytes_(bytes), owner_(std::move(owner)) {
@@ -23,6 +23,9 @@ Image::Image(std::span<const char> bytes, std::shared_ptr<const void> owner)
     successors = sections.successors;
     predecessors = sections.predecessors;
     positions = sections.positions;
+    successor_origins = sections.successor_origins;
+    predecessor_origins = sections.predecessor_origins;
+    note = sections.note;
     is_ascending = header.is_ascending != 0;
     has_cycle = header.has_cycle != 0;
     numbers_ = sections.numbers;

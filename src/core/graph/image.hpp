@@ -59,6 +59,11 @@ public:
     Rows successors;
     Rows predecessors;
     std::span<const Position> positions;
+    // Only of an index's image: for each entry of the rows, the table's row that it stands for.
+    std::span<const std::uint64_t> successor_origins;
+    std::span<const std::uint64_t> predecessor_origins;
+    // Whatever else its maker has put in, aligned to 8 bytes.
+    std::span<const char> note;
     // Most edges lead to a higher slot.
     bool is_ascending = false;
     // Then the ranks are no order, and `furthest` means nothing.
@@ -78,6 +83,10 @@ public:
     void add_node(Node number, std::string_view key);
     // By numbers. Returns false, and adds nothing, unless both ends are nodes.
     bool add_edge(Edge ends, std::string_view label);
+    // By slots. Either all edges come this way or none.
+    void add_edge(Edge ends, Label label, std::uint64_t origin);
+    Label intern(std::string_view label);
+    void set_note(std::string note) { note_ = std::move(note); }
 
     std::size_t node_count() const { return numbers_.size(); }
     std::size_t edge_count() const { return edges_.size(); }
@@ -93,14 +102,17 @@ private:
         std::string characters;
     };
 
-    Label intern(std::string_view label);
-
     std::vector<Node> numbers_;
     TextList keys_;
     std::vector<Edge> edges_;  // by slots
     std::vector<Label> edge_labels_;
     TextList labels_;
     TextMap<Label> label_ids_;
+    std::vector<std::uint64_t> origins_;
+    std::string note_;
 };
+
+// Returns whether the search met a cycle.
+bool find_positions(Rows successors, Rows predecessors, std::span<Position> positions);
 
 }  // namespace dag

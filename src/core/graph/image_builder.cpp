@@ -1,5 +1,6 @@
 // Laying out an Image, with its key table and its index of positions.
 #include <cstring>
+#include <numeric>
 
 #include "core/base/interrupts.hpp"
 #include "core/graph/image_layout.hpp"
@@ -7,7 +8,38 @@
 namespace dag {
 namespace {
 
-// Returns whether the search met a cycle. Roots are taken first, so that the subtrees are large.
+// There and back, which sorts the rows of both directions.
+void link(RowBuffers successors, RowBuffers predecessors, std::span<const Edge> edges,
+          std::span<const Label> labels) {
+    fill_rows(predecessors, edges, labels, Direction::backward);
+    transpose(predecessors, successors);
+    std::ranges::fill(predecessors.offsets, 0);
+    transpose(successors, predecessors);
+}
+
+// Each entry first gets the place of its edge for a label, by which the rest is then looked up.
+void link_with_origins(const image_layout::Sections& sections, std::span<const Edge> edges,
+                       std::span<const Label> labels, std::span<const std::uint64_t> origins) {
+    std::vector<Label> forward(edges.size());
+    std::vector<Label> backward(edges.size());
+    std::iota(forward.begin(), forward.end(), 0);
+    link({sections.successors.offsets, sections.successors.neighbors, forward},
+         {sections.predecessors.offsets, sections.predecessors.neighbors, backward}, edges,
+         forward);
+    InterruptPoll poll;
+    for (std::size_t entry = 0; entry < edges.size(); ++entry, poll.tick()) {
+        sections.successor_origins[entry] = origins[forward[entry]];
+        sections.predecessor_origins[entry] = origins[backward[entry]];
+        if (!sections.successors.labels.empty()) {
+            sections.successors.labels[entry] = labels[forward[entry]];
+            sections.predecessors.labels[entry] = labels[backward[entry]];
+        }
+    }
+}
+
+}  // namespace
+
+// Roots are taken first, so that the subtrees are large.
 bool find_positions(Rows successors, Rows predecessors, std::span<Position> positions) {
     NodeSet entered(successors.node_count());
     NodeSet left(successors.node_count());
@@ -50,8 +82,6 @@ bool find_positions(Rows successors, Rows predecessors, std::span<Position> posi
     return has_cycle;
 }
 
-}  // namespace
-
 void ImageBuilder::TextList::push_back(std::string_view text) {
     characters += text;
     ends.push_back(characters.size());
@@ -89,6 +119,12 @@ bool ImageBuilder::add_edge(Edge ends, std::string_view label) {
     return true;
 }
 
+void ImageBuilder::add_edge(Edge ends, Label label, std::uint64_t origin) {
+    edges_.push_back(ends);
+    edge_labels_.push_back(label);
+    origins_.push_back(origin);
+}
+
 Image ImageBuilder::finish(std::uint64_t seed) const {
     const std::size_t ascending =
         std::ranges::count_if(edges_, [](const Edge& edge) { return edge.source < edge.target; });
@@ -101,7 +137,9 @@ Image ImageBuilder::finish(std::uint64_t seed) const {
         .key_seed = seed,
         .has_gaps = !numbers_.empty() && numbers_.back() != numbers_.size() - 1,
         .is_ascending = 2 * ascending > edges_.size(),
-        .has_cycle = false};
+        .has_cycle = false,
+        .origins = origins_.size(),
+        .note_bytes = note_.size()};
     const std::size_t bytes = image_layout::Sections(header, nullptr).bytes;
     const auto block = std::make_shared<std::vector<std::uint64_t>>(bytes / 8);
     char* const start = reinterpret_cast<char*>(block->data());
@@ -119,11 +157,12 @@ Image ImageBuilder::finish(std::uint64_t seed) const {
             slot + 1;
     }
 
-    // There and back, which sorts the rows of both directions.
-    fill_rows(sections.predecessors, edges_, edge_labels_, Direction::backward);
-    transpose(sections.predecessors, sections.successors);
-    std::ranges::fill(sections.predecessors.offsets, 0);
-    transpose(sections.successors, sections.predecessors);
+    std::ranges::copy(note_, sections.note.begin());
+    if (origins_.empty()) {
+        link(sections.successors, sections.predecessors, edges_, edge_labels_);
+    } else {
+        link_with_origins(sections, edges_, edge_labels_, origins_);
+    }
 
     header.has_cycle =
         find_positions(sections.successors, sections.predecessors, sections.positions);

@@ -19,6 +19,8 @@ struct Header {
     std::uint64_t has_gaps;
     std::uint64_t is_ascending;
     std::uint64_t has_cycle;
+    std::uint64_t origins;
+    std::uint64_t note_bytes;
 };
 
 // The arrays that follow it, each aligned to 8 bytes. Without a block, only `bytes` is of use.
@@ -36,6 +38,9 @@ struct Sections {
             take(rows->labels, header.labels > 1 ? header.edges : 0);
         }
         take(positions, header.nodes);
+        take(successor_origins, header.origins);
+        take(predecessor_origins, header.origins);
+        take(note, header.note_bytes);
     }
 
     std::span<Node> numbers;
@@ -48,6 +53,9 @@ struct Sections {
     RowBuffers successors;
     RowBuffers predecessors;
     std::span<Position> positions;
+    std::span<std::uint64_t> successor_origins;
+    std::span<std::uint64_t> predecessor_origins;
+    std::span<char> note;
     std::size_t bytes = sizeof(Header);
 
 private:

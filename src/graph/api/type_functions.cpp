@@ -117,7 +117,7 @@ PG_DAG_FUNCTION(dag_cached_bytes) {
 
 PG_DAG_FUNCTION(dag_shared_bytes) {
     call.return_value(call.is_null(0) ? image_files::total_bytes()
-                                      : image_files::bytes_of(call.int4(0)));
+                                      : image_files::bytes_of(image_files::name_of(call.int4(0))));
 }
 
 PG_DAG_FUNCTION(dag_cache_statistics) {

@@ -114,8 +114,8 @@ private:
     struct stat status_{};
 };
 
-std::string path_of(GraphId graph) {
-    return folder + '/' + pg::installation_name() + '.' + std::to_string(graph);
+std::string path_of(const std::string& name) {
+    return folder + '/' + name;
 }
 
 struct Listed {
@@ -171,10 +171,15 @@ bool make_room(std::size_t bytes) {
 
 }  // namespace
 
-std::optional<Versioned> open(GraphId graph) {
-    File file(path_of(graph), O_RDONLY);
+std::string name_of(GraphId graph) {
+    return pg::installation_name() + '.' + std::to_string(graph);
+}
+
+std::optional<Versioned> open(const std::string& name, std::size_t most_checked) {
+    File file(path_of(name), O_RDONLY);
     const std::optional<FileHeader> header = file.read_header();
-    if (!header || sizeof(Prefix) + header->image_bytes > pg::shared_cache_size_bytes()) {
+    if (!header || sizeof(Prefix) + header->image_bytes > pg::shared_cache_size_bytes() ||
+        (header->image_bytes > most_checked && !file.is_sealed(*header))) {
         return std::nullopt;
     }
     const std::shared_ptr<void> contents = file.map_or_copy(*header);
@@ -185,7 +190,7 @@ std::optional<Versioned> open(GraphId graph) {
                           header->image_bytes);
     if (!file.is_sealed(*header)) {
         if (pg::crc32c(image) != header->image_checksum) {
-            remove(graph);
+            remove(name);
             return std::nullopt;
         }
         file.seal(*header);
@@ -193,14 +198,14 @@ std::optional<Versioned> open(GraphId graph) {
     return Versioned{Image(image, contents), header->stamp, header->position};
 }
 
-bool would_take(GraphId graph, std::size_t bytes, std::int64_t position) {
-    File file(path_of(graph), O_RDONLY);
+bool would_take(const std::string& name, std::size_t bytes, std::int64_t position) {
+    File file(path_of(name), O_RDONLY);
     const std::optional<FileHeader> header = file.read_header();
     return sizeof(Prefix) + bytes <= pg::shared_cache_size_bytes() &&
            !(header && header->position > position && file.is_sealed(*header));
 }
 
-std::optional<Versioned> publish(GraphId graph, const Versioned& version) {
+std::optional<Versioned> publish(const std::string& name, const Versioned& version) {
     std::error_code ignored;
     fs::create_directories(folder, ignored);
     // One at a time, so that the bound holds. Nobody waits for it.
@@ -214,7 +219,7 @@ std::optional<Versioned> publish(GraphId graph, const Versioned& version) {
     const Prefix prefix{header, header.checksum()};
     const std::string unfinished = folder + "/new";
     ::unlink(unfinished.c_str());
-    remove(graph);
+    remove(name);
     if (!make_room(sizeof(prefix) + image.size())) {
         return std::nullopt;
     }
@@ -226,17 +231,25 @@ std::optional<Versioned> publish(GraphId graph, const Versioned& version) {
         return std::nullopt;
     }
     file.seal(header);
-    ::rename(unfinished.c_str(), path_of(graph).c_str());
-    return open(graph);
+    ::rename(unfinished.c_str(), path_of(name).c_str());
+    return open(name);
 }
 
-void remove(GraphId graph) {
-    ::unlink(path_of(graph).c_str());
+void remove(const std::string& name) {
+    ::unlink(path_of(name).c_str());
 }
 
-std::int64_t bytes_of(GraphId graph) {
+std::vector<std::string> names() {
+    std::vector<std::string> all;
+    for (const Listed& file : list_files()) {
+        all.push_back(file.path.filename());
+    }
+    return all;
+}
+
+std::int64_t bytes_of(const std::string& name) {
     struct stat status{};
-    return ::stat(path_of(graph).c_str(), &status) == 0 ? status.st_size : 0;
+    return ::stat(path_of(name).c_str(), &status) == 0 ? status.st_size : 0;
 }
 
 std::int64_t total_bytes() {

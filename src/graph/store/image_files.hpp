@@ -19,16 +19,21 @@ struct Versioned {
     std::int64_t position;  // in the change log
 };
 
-std::optional<Versioned> open(GraphId graph);
+// The name of a stored graph's file.
+std::string name_of(GraphId graph);
+
+// Nothing, too, if more than `most_checked` bytes would have to be read for the checksum.
+std::optional<Versioned> open(const std::string& name, std::size_t most_checked = SIZE_MAX);
 
 // False if the image is past the bound, or if a later version is in use.
-bool would_take(GraphId graph, std::size_t bytes, std::int64_t position);
+bool would_take(const std::string& name, std::size_t bytes, std::int64_t position);
 // Removes the least recently used files to make room. Returns the image as read from its file.
-std::optional<Versioned> publish(GraphId graph, const Versioned& version);
+std::optional<Versioned> publish(const std::string& name, const Versioned& version);
 
-void remove(GraphId graph);
-// 0 if the graph has no file.
-std::int64_t bytes_of(GraphId graph);
+void remove(const std::string& name);
+std::vector<std::string> names();
+// 0 if there is no such file.
+std::int64_t bytes_of(const std::string& name);
 // Of all databases.
 std::int64_t total_bytes();
 

@@ -23,7 +23,8 @@ Version::Version(const image_files::Versioned& start, bool is_shared)
 
 std::optional<Version> Version::from_file(Tables& tables, const Header& header) {
     if (header.size() >= least_shared_size) {
-        if (const std::optional<image_files::Versioned> file = image_files::open(header.id)) {
+        if (const std::optional<image_files::Versioned> file =
+                image_files::open(image_files::name_of(header.id))) {
             if (Version version(*file, true); version.move_to(tables, header)) {
                 return version;
             }
@@ -102,13 +103,15 @@ bool Version::adopt_file(Tables& tables, const Header& header) {
 // A version that may yet be rolled back must not replace one that others can use.
 void Version::share(Tables& tables, const Header& header) {
     if (header.is_stamp_new || tables.graph.is_own(header.row_id) ||
-        !image_files::would_take(header.id, topology_->image().bytes().size(), position_)) {
+        !image_files::would_take(image_files::name_of(header.id), topology_->image().bytes().size(),
+                                 position_)) {
         return;
     }
     if (topology_->differs_from_image()) {
         replace_image(topology_->to_image(pg::random_int8()), false);
     }
-    const auto file = image_files::publish(header.id, {topology_->image(), stamp_, position_});
+    const auto file = image_files::publish(image_files::name_of(header.id),
+                                           {topology_->image(), stamp_, position_});
     if (file && file->stamp == stamp_) {
         replace_image(file->image, true);
     }

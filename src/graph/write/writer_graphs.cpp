@@ -84,7 +84,7 @@ void Writer::delete_rows(const Graph& graph) {
              changes AS (DELETE FROM dag_private.change WHERE graph_id = $1)
         DELETE FROM dag_private.graph WHERE id = $1)");
     remove.run({graph.id()});
-    image_files::remove(graph.id());
+    image_files::remove(image_files::name_of(graph.id()));
 }
 
 }  // namespace dag::graph
