@@ -18,7 +18,7 @@ all:
 
 # In install order. Each feature.mk appends to SQL_ONCE and SQL_REPEATABLE, and to OBJS or
 # SHLIB_LINK if it must.
-FEATURES = graph features/validation features/attach features/questions collab/catalog events collab/editing \
+FEATURES = graph features/validation features/attach features/index features/questions collab/catalog events collab/editing \
 	collab/subscriptions features/pull features/pipeline features/layers collab/routes access
 OBJS = $(patsubst %.cpp,%.o,$(wildcard $(patsubst %,src/%/*.cpp,core/* pg/* graph/* $(FEATURES))))
 SHLIB_LINK = -lstdc++ -Wl,-Bsymbolic

@@ -92,6 +92,11 @@ public:
         return in_stored_form(follower, *follower.open(root), graph);
     }
 
+    std::shared_ptr<const pg::UserTable> table_of(std::string_view graph) const override {
+        const auto found = Follower::of(graph);
+        return found ? pg::UserTable::find(found->second, found->first.holder) : nullptr;
+    }
+
     std::vector<std::string> missing_graphs() const override {
         std::vector<std::string> names;
         for (const auto& [follower, root] : Follower::all_constraints()) {

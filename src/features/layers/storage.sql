@@ -93,6 +93,7 @@ DECLARE
     member_id dag.hash256;
 BEGIN
     -- Refuses an unknown graph or node.
+    PERFORM dag_private.require_graph(graph);
     PERFORM FROM dag.forward_cone(graph, key, 0);
     target.tenant_id := dag_private.text_field(request, 'tenant_id');
     target.namespace := dag_private.text_field(request, 'namespace');

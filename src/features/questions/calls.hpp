@@ -11,7 +11,7 @@ namespace dag::questions {
 // The first argument of every question.
 inline graph::Graph& open_graph(const pg::Call& call, graph::Reader& reader) {
     call.require({"graph"});
-    return reader.open(call.text(0));
+    return reader.open_any(call.text(0));
 }
 
 inline std::optional<Node> find_key(graph::Graph& graph, pg::OptionalText key) {

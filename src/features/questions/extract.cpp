@@ -89,14 +89,14 @@ void Extract::read_edges(Direction direction, const graph::EdgeTypes& types) {
         }
         InterruptPoll poll;
         for (Node near = 0; near < size(); ++near, poll.tick()) {
-            graph_.scan_edges(numbers_[near], direction, [&](Node number, std::string_view label) {
-                if (const auto far = places.find(number);
-                    far != places.end() && types.include(label)) {
-                    edges.push_back({near, far->second});
-                    label_of_.push_back(label_for(label));
-                }
-                return true;
-            });
+            graph_.for_each_edge(numbers_[near], direction,
+                                 [&](Node number, std::string_view label) {
+                                     if (const auto far = places.find(number);
+                                         far != places.end() && types.include(label)) {
+                                         edges.push_back({near, far->second});
+                                         label_of_.push_back(label_for(label));
+                                     }
+                                 });
         }
     }
     if (direction == Direction::backward) {

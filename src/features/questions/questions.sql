@@ -111,7 +111,7 @@ $$;
 
 CREATE OR REPLACE FUNCTION dag.diff(graph_a text, graph_b text)
     RETURNS TABLE (change text, key text, source text, target text)
-    AS 'MODULE_PATHNAME', 'dag_call_as_caller' LANGUAGE c STABLE COST 10000;
+    AS 'MODULE_PATHNAME', 'dag_diff' LANGUAGE c STABLE COST 10000;
 COMMENT ON FUNCTION dag.diff IS 'the nodes and edges that were added, removed or changed';
 
 CALL dag_private.allow('viewer', 'dag.descendants', 'dag.ancestors', 'dag.is_ancestor', 'dag.roots',

@@ -60,7 +60,7 @@ void return_ends(pg::Call& call, Direction without) {
     Reader reader;
     Graph& graph = open_graph(call, reader);
     std::vector<Node> nodes = graph.nodes();
-    std::erase_if(nodes, [&](Node node) { return graph.degree(node, without) > 0; });
+    std::erase_if(nodes, [&](Node node) { return graph.has_edges(node, without); });
     return_keys(call, graph, nodes);
 }
 

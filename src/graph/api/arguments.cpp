@@ -34,11 +34,9 @@ void return_levels(pg::Call& call, Reader& reader, NodeRef start, LevelSearch se
     search.enough = portion.rows;
     Levels levels = find_levels(reader, *start.graph, {&start.number, 1}, search);
 
-    std::string returned;
+    std::string returned(portion.resume.value_or(""));
     if (portion.resume || !levels.is_whole) {
-        Cone cone = Cone::from_bytes(portion.resume.value_or(""));
-        levels.skip_and_add_to(cone);
-        returned = cone.to_bytes();
+        levels.skip_and_add_to(returned);
     }
     call.return_columns(
         levels.size(),

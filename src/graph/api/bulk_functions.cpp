@@ -21,6 +21,7 @@ void create_if_absent(Writer& writer, std::string_view name) {
     // First, or a reserved name would tell whether a hidden graph has it.
     require_writing(name);
     if (!Header::find(writer.tables(), name)) {
+        indexes->refuse_as_stored(name);
         writer.create(checked_graph_name(name));
     }
 }

@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "graph/read/levels.hpp"
-#include "graph/read/rights.hpp"
 
 namespace dag::graph {
 namespace {
@@ -49,7 +48,7 @@ double estimate_cone(Reader& reader, Graph& graph, const pg::PlannedCall& call,
 
 std::optional<double> estimate_rows(const pg::PlannedCall& call) {
     Reader reader;
-    Graph* const graph = may_read(call.graph) ? reader.find(call.graph) : nullptr;
+    Graph* const graph = reader.find_any(call.graph);
     if (graph == nullptr) {
         return std::nullopt;
     }

@@ -16,8 +16,9 @@ void return_cone_rows(pg::Call& call, Direction direction) {
     enum { graph, key, depth };
     std::vector<std::string_view> keys;
     Reader reader;
+    Graph& home = reader.open_any(call.text(0));
     return_levels(
-        call, reader, reader.open(call.text(0), call.text(1)), search,
+        call, reader, {&home, home.require(call.text(1))}, search,
         [&](int number, pg::Column& column, const Levels& levels, const Levels::Run& run) {
             if (number == graph) {
                 column.repeat(run.graph->header().name, run.end - run.begin);
@@ -32,8 +33,8 @@ void return_cone_rows(pg::Call& call, Direction direction) {
 
 std::pair<NodeRef, NodeRef> source_and_target(const pg::Call& call, Reader& reader) {
     call.require({"graph", "source", "target"});
-    const NodeRef source = reader.open(call.text(0), call.text(1));
-    return {source, {source.graph, source.graph->require(call.text(2))}};
+    Graph& graph = reader.open_any(call.text(0));
+    return {{&graph, graph.require(call.text(1))}, {&graph, graph.require(call.text(2))}};
 }
 
 }  // namespace
@@ -133,7 +134,7 @@ PG_DAG_FUNCTION(dag_path) {
 PG_DAG_FUNCTION(dag_topological_order) {
     call.require({"graph"});
     Reader reader;
-    Graph& graph = reader.open(call.text(0));
+    Graph& graph = reader.open_any(call.text(0));
     std::optional<std::vector<Node>> targets;
     if (!call.is_null(1)) {
         targets.emplace();

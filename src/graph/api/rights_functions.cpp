@@ -59,12 +59,14 @@ PG_DAG_FUNCTION(dag_call_as_caller) {
 
 PG_DAG_FUNCTION(dag_read_as_caller) {
     call.require({"graph"});
+    indexes->refuse_as_stored(call.text(0));
     require_reading(call.text(0));
     pg::call_private_twin(call);
 }
 
 PG_DAG_FUNCTION(dag_write_as_caller) {
     call.require({"graph"});
+    indexes->refuse_as_stored(call.text(0));
     require_writing(call.text(0));
     pg::call_private_twin(call);
 }

@@ -227,6 +227,11 @@ private:
 
 PG_DAG_FUNCTION(dag_verify) {
     Problems problems;
+    const bool is_only_index = indexes->verify(
+        call.optional_text(0), [&](const std::string& graph, const std::string& problem) {
+            problems.emplace_back(graph, problem);
+        });
+    const std::size_t of_indexes = problems.size();
     for (const std::string& name : pending_changes->missing_graphs()) {
         if (may_read(name) && call.optional_text(0).value_or(name) == name) {
             problems.emplace_back(name, "it has not been loaded from its table; call dag.reload");
@@ -238,7 +243,7 @@ PG_DAG_FUNCTION(dag_verify) {
             names.emplace_back(row.text(graph_table::name));
         });
         std::erase_if(names, std::not_fn(may_read));
-    } else if (problems.empty()) {
+    } else if (!is_only_index && problems.size() == of_indexes) {
         const std::string name = Reader().open(call.text(0)).header().name;
         if (Tables().graph.contains({graph_table::by_name, {name}})) {
             names.push_back(name);

@@ -28,6 +28,7 @@ void drop(std::string_view name) {
 PG_DAG_FUNCTION(dag_create_graph) {
     call.require({"graph"});
     bool is_new = false;
+    indexes->refuse_as_stored(call.text(0));
     write([&](Writer& writer) { is_new = writer.create(checked_graph_name(call.text(0))); });
     if (!is_new) {
         throw Error(sqlstate::duplicate_object,

@@ -20,6 +20,13 @@ Graph::Graph(Tables& tables, Header header, std::size_t ordinal, std::shared_ptr
       topology_(std::move(topology)),
       has_asked_cache_(topology_ != nullptr) {}
 
+Graph::Graph(Tables& tables, Header header, std::size_t ordinal, std::unique_ptr<EdgeSource> source)
+    : Graph(tables, std::move(header), ordinal, std::shared_ptr<Topology>()) {
+    source_ = std::move(source);
+    source_->describe(header_);
+    outgoing_.known_any() = incoming_.known_any() = false;
+}
+
 std::optional<Node> Graph::find(std::string_view key) {
     const std::optional<Node> number = find_exactly(key);
     const auto other =
@@ -31,6 +38,9 @@ std::optional<Node> Graph::find_exactly(std::string_view key) {
     if (const Topology* topology = cached()) {
         const std::optional<Slot> slot = topology->find(key);
         return slot ? std::optional(topology->number(*slot)) : std::nullopt;
+    }
+    if (source_) {
+        return source_->find(key);
     }
     std::optional<Node> number;
     tables_.node.find({node_table::by_key, {id(), key}}, [&](const pg::Row& row, pg::RowId) {
@@ -48,6 +58,9 @@ Node Graph::require(std::string_view key) {
 }
 
 std::vector<Node> Graph::nodes() {
+    if (source_ && cached() == nullptr) {
+        return source_->nodes();
+    }
     const Topology& all = topology();
     std::vector<Node> numbers;
     numbers.reserve(all.size());
@@ -57,6 +70,18 @@ std::vector<Node> Graph::nodes() {
         }
     }
     return numbers;
+}
+
+void Graph::for_each_edge(Node node, Direction direction,
+                          FunctionRef<void(Node, std::string_view)> visit) {
+    if (source_ && cached() == nullptr) {
+        source_->for_each_edge(node, direction, visit);
+        return;
+    }
+    scan_edges(node, direction, [&](Node neighbor, std::string_view label) {
+        visit(neighbor, label);
+        return true;
+    });
 }
 
 std::size_t Graph::degree(Node node, Direction direction) {
@@ -74,7 +99,7 @@ bool Graph::has_edges(Node node, Direction direction) {
 }
 
 Topology* Graph::ask_cache() {
-    topology_ = cache::find(tables_, header_);
+    topology_ = source_ ? source_->topology_at_hand() : cache::find(tables_, header_);
     has_asked_cache_ = true;
     return topology_.get();
 }
@@ -84,12 +109,15 @@ Topology& Graph::topology() {
         throw std::logic_error("a topology was wanted in the middle of a write");
     }
     if (cached() == nullptr) {
-        topology_ = cache::load(tables_, header_);
+        topology_ = source_ ? source_->topology() : cache::load(tables_, header_);
     }
     return *topology_;
 }
 
 std::string_view Graph::probe_key(Node node) {
+    if (source_) {
+        return source_->key(node);
+    }
     std::string& key = probed_keys_.emplace_front();
     if (const auto known = is_ahead_of_stamp_ ? std::nullopt : cache::find_key(header_, node)) {
         return key = *known;
@@ -105,6 +133,9 @@ std::string_view Graph::probe_key(Node node) {
 
 bool Graph::probe_edges(Node node, Direction direction,
                         FunctionRef<bool(Node, std::string_view)> visit) {
+    if (source_) {
+        return source_->scan_edges(node, direction, visit);
+    }
     const bool is_forward = direction == Direction::forward;
     std::size_t rows = 0;
     bool goes_on = true;

@@ -6,6 +6,7 @@
 #include <optional>
 
 #include "core/graph/topology.hpp"
+#include "graph/read/edge_source.hpp"
 #include "graph/store/header.hpp"
 #include "graph/store/links.hpp"
 #include "graph/store/states.hpp"
@@ -18,12 +19,17 @@ class Graph {
 public:
     // A topology that is given takes the place of the stored one.
     Graph(Tables& tables, Header header, std::size_t ordinal, std::shared_ptr<Topology> topology);
+    // One that is not stored. It has no states and no cross edges.
+    Graph(Tables& tables, Header header, std::size_t ordinal, std::unique_ptr<EdgeSource> source);
     Graph(const Graph&) = delete;
 
     const Header& header() const { return header_; }
     GraphId id() const { return header_.id; }
     // Counts from 0 among the graphs that this call has opened.
     std::size_t ordinal() const { return ordinal_; }
+
+    // Null for a stored graph.
+    EdgeSource* source() { return source_.get(); }
 
     // The caller may not read it. A write still passes through it, but must tell nothing of it.
     bool is_hidden = false;
@@ -53,7 +59,8 @@ public:
     // In no particular order.
     std::vector<Node> nodes();
 
-    // These five stay within the graph. Parallel edges count separately.
+    // These six stay within the graph. Parallel edges count separately, and so may the equal rows
+    // of an index, except in for_each_edge().
 
     // Calls visit(neighbor, label) until that returns false, and returns whether none did.
     template <class Visit>
@@ -75,6 +82,9 @@ public:
             return true;
         });
     }
+
+    void for_each_edge(Node node, Direction direction,
+                       FunctionRef<void(Node, std::string_view)> visit);
 
     std::size_t degree(Node node, Direction direction);
     bool has_edges(Node node, Direction direction);
@@ -104,6 +114,7 @@ private:
     States states_;
     Links outgoing_;
     Links incoming_;
+    std::unique_ptr<EdgeSource> source_;
     std::shared_ptr<Topology> topology_;
     bool has_asked_cache_;
     bool is_ahead_of_stamp_ = false;

@@ -1,5 +1,8 @@
 #include "graph/read/levels.hpp"
 
+#include <boost/unordered/unordered_flat_set.hpp>
+
+#include "core/base/bytes.hpp"
 #include "core/base/interrupts.hpp"
 
 namespace dag::graph {
@@ -168,21 +171,31 @@ void Levels::fill_keys(const Run& run, std::vector<std::string_view>& keys) cons
     }
 }
 
-void Levels::skip_and_add_to(Cone& given) {
-    Marks added;
+void Levels::skip_and_add_to(std::string& given) {
+    // Each is a graph's id, a key, and a zero byte.
+    boost::unordered_flat_set<std::string_view> skipped;
+    for (std::size_t begin = 0, end = 0; begin < given.size(); begin = end) {
+        end = given.find('\0', begin + sizeof(GraphId)) + 1;
+        skipped.insert(std::string_view(given).substr(begin, end - begin));
+    }
+    std::string added;
     std::size_t kept = runs.front().end;
     for (Run& run : std::span(runs).subspan(1)) {
         const std::size_t begin = kept;
         for (std::size_t at = run.begin; at < run.end; ++at) {
-            if (const Node node = number(run, at); !given.contains(run.graph->id(), node)) {
-                added.insert({run.graph, node});
+            const std::size_t before = added.size();
+            append_integer(added, run.graph->id());
+            added.append(run.graph->key(number(run, at))).append(1, '\0');
+            if (skipped.contains(std::string_view(added).substr(before))) {
+                added.resize(before);
+            } else {
                 nodes[kept++] = nodes[at];
             }
         }
         run.begin = begin;
         run.end = kept;
     }
-    given = given | added.to_cone();
+    given += added;
 }
 
 Levels find_levels(Reader& reader, Graph& graph, std::span<const Node> starts,

@@ -35,8 +35,9 @@ struct Levels {
     // Without the starts.
     std::size_t size() const { return runs.back().end - runs.front().end; }
 
-    // Takes out the nodes in `given`, and then adds the others to it.
-    void skip_and_add_to(Cone& given);
+    // Takes out the nodes that `given` lists, and then adds the others to it. It goes by keys,
+    // since the numbers of an index's nodes last only for one call.
+    void skip_and_add_to(std::string& given);
 
     NodeQueue nodes;
     // The first has the starts.

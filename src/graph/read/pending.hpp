@@ -7,6 +7,10 @@
 #include "core/graph/topology.hpp"
 #include "graph/store/header.hpp"
 
+namespace dag::pg {
+class UserTable;
+}
+
 namespace dag::graph {
 
 // A feature that has such changes installs one of these.
@@ -27,6 +31,8 @@ public:
     // For a graph that is not stored and is there all the same, empty: its name. Or the name that
     // this one is another spelling of.
     virtual std::optional<std::string> promised_name(std::string_view graph) const = 0;
+    // The columns that a graph follows, if it does.
+    virtual std::shared_ptr<const pg::UserTable> table_of(std::string_view graph) const = 0;
     // The graphs that should be stored and are not.
     virtual std::vector<std::string> missing_graphs() const = 0;
     // Stores them now.

@@ -104,10 +104,28 @@ Graph* Reader::find(GraphId id) {
     return graph != nullptr ? graph : adopt(std::move(header));
 }
 
+Graph& Reader::adopt(std::string_view name, std::unique_ptr<EdgeSource> source) {
+    const GraphId id = -static_cast<GraphId>(graphs_.size()) - 1;
+    auto graph =
+        std::make_unique<Graph>(tables_, Header(id, name), graphs_.size(), std::move(source));
+    return *graphs_.emplace(id, std::move(graph)).first->second;
+}
+
+Graph& Reader::open_any(std::string_view name) {
+    std::unique_ptr<EdgeSource> source = indexes->open(name, Indexes::Refusal::raises);
+    return source ? adopt(name, std::move(source)) : open(name);
+}
+
+Graph* Reader::find_any(std::string_view name) {
+    std::unique_ptr<EdgeSource> source = indexes->open(name, Indexes::Refusal::gives_null);
+    return source ? &adopt(name, std::move(source)) : may_read(name) ? find(name) : nullptr;
+}
+
 Graph& Reader::open(std::string_view name) {
     if (Graph* graph = find(name)) {
         return *graph;
     }
+    indexes->refuse_as_stored(name);
     throw Error(sqlstate::unknown_object, "graph " + in_quotes(name) + " does not exist");
 }
 

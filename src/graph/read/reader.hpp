@@ -20,6 +20,10 @@ public:
     // Raises 42704 if there is no such graph.
     Graph& open(std::string_view name);
     Graph* find(std::string_view name);
+    // The same, for a question, which an index can answer too. find_any() also gives null for a
+    // graph that the caller may not read.
+    Graph& open_any(std::string_view name);
+    Graph* find_any(std::string_view name);
     // It may be hidden.
     Graph* find(GraphId id);
 
@@ -65,6 +69,7 @@ protected:
 
 private:
     Graph* adopt_pending(std::string_view name);
+    Graph& adopt(std::string_view name, std::unique_ptr<EdgeSource> source);
 
     Trust trust_;
     Sight sight_;

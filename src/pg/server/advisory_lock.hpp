@@ -12,6 +12,10 @@ public:
     // The top 16 bits of all pg_dag's keys: "da".
     static constexpr std::uint32_t prefix = 0x6461U << 16;
 
+    // Key spaces that no SQL function reaches: for pairs of transactions, and for the worker.
+    static constexpr std::uint16_t pair_space = 0x6461;
+    static constexpr std::uint16_t worker_space = 0x6462;
+
     // One of the keys that pg_advisory_lock(bigint) takes; `number` has at most 48 bits.
     static constexpr AdvisoryLock numbered(std::int64_t number) {
         return {prefix | static_cast<std::uint32_t>(number >> 32),

@@ -4,6 +4,7 @@
 
 extern "C" {
 #include "access/xact.h"
+#include "access/xlog.h"
 #include "access/xlogrecovery.h"
 #include "commands/async.h"
 #include "common/cryptohash.h"
@@ -99,6 +100,14 @@ std::int64_t database_run() {
     // After a backend's crash the postmaster lives on, but recovery has ended at a new place.
     return PgStartTime + MyDatabaseId +
            static_cast<std::int64_t>(guard([] { return GetXLogReplayRecPtr(nullptr); }));
+}
+
+bool is_in_recovery() {
+    return RecoveryInProgress();
+}
+
+std::uint32_t database_id() {
+    return MyDatabaseId;
 }
 
 std::int64_t last_value_of(const char* sequence) {

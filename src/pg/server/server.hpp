@@ -32,6 +32,10 @@ std::int64_t current_role();
 // Differs between databases, and between the runs of a server. A crash ends a run.
 std::int64_t database_run();
 
+// Whether this is a standby, where that changes all the time.
+bool is_in_recovery();
+std::uint32_t database_id();
+
 // The last value of a sequence of dag_private; 0 if it has given none.
 std::int64_t last_value_of(const char* sequence);
 

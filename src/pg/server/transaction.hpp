@@ -45,7 +45,7 @@ private:
 class TransactionHooks {
 public:
     // Before a commit, hooks run in this order.
-    enum class Phase { graphs, events, cleanup };
+    enum class Phase { indexes, graphs, events, cleanup };
 
     struct Calls {
         // Just before a commit or a PREPARE. It may throw. It may write, in a WriteScope, and does

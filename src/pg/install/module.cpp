@@ -2,6 +2,7 @@
 #include <climits>
 
 #include "core/base/interrupts.hpp"
+#include "pg/index/access_method.hpp"
 #include "pg/planner/view_planning.hpp"
 #include "pg/server/roles.hpp"
 #include "pg/server/server.hpp"
@@ -65,6 +66,7 @@ void _PG_init() {
     DefineCustomBoolVariable("pg_dag.notify", "Sends a NOTIFY when an event is recorded.",
                              "Without it, readers of events must poll.", &sends_notify,
                              sends_notify, PGC_USERSET, 0, nullptr, nullptr, nullptr);
+    install_index_hooks();
     MarkGUCPrefixReserved("pg_dag");
     define_projects_setting();
     install_rows_scan();
