@@ -47,12 +47,16 @@ def _apt_dependencies():
     return "".join(f"{a}\t{b}\n" for a, b in graph.edges if component[a] != component[b])
 
 
-def load_debian(db):
+def copy_debian(db):
     path = CORPUS and CORPUS / "debian/depends.tsv.gz"
     rows = gzip.open(path, "rt") if path and path.exists() else io.StringIO(_apt_dependencies())
     db.run("CREATE TABLE depends (source text, target text)")
     with rows:
         db.connection.cursor().copy_from(rows, "depends")
+
+
+def load_debian(db):
+    copy_debian(db)
     db.call("load_edges", "debian", "TABLE depends")
 
 

@@ -53,6 +53,17 @@ def statement_ms(session, sql, undo=False, after=None, seconds=1.0):
         cursor.execute("DEALLOCATE timed")
 
 
+def wait_for_images(session, question):
+    """Asks until the background worker has made the image that the question pays for."""
+    working = "SELECT count(*) FROM pg_stat_activity WHERE backend_type = 'pg_dag image worker'"
+    quiet_rounds = 0
+    while quiet_rounds < 3:
+        deadline = time.monotonic() + 0.1
+        while time.monotonic() < deadline:
+            session.run(question)
+        quiet_rounds = 0 if session.value(working) else quiet_rounds + 1
+
+
 def in_turns(*measures, rounds=5):
     """The median of each measure. Taking turns, they share any drift in the machine's speed."""
     results = [[measure() for measure in measures] for _ in range(rounds)]
