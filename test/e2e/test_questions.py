@@ -249,3 +249,19 @@ def test_unknown_keys_give_no_rows_and_bad_weights_an_error(db):
     db.call("add_edge", "g", "a", "b", "depends_on", {"weight": "3"})
     with refused("22023", 'from "a" to "b" is not a number'):
         db.run("SELECT dag.roll_up('g', 'a')")
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        "descendants('g', ARRAY['a', 'b'])",
+        "ancestors('g', ARRAY[1])",
+        "descendants('g', '{a}'::names)",
+        "is_ancestor('g', ARRAY['a'], ARRAY['b'])",
+    ],
+)
+def test_an_array_is_not_one_key(db, call):
+    db.call("sync", "g", payload_of(["ab"]))
+    db.run("CREATE DOMAIN names AS text[]")
+    with refused("22023", "argument 2 must be one key, not an array"):
+        db.run(f"SELECT dag.{call}")

@@ -11,7 +11,7 @@ using graph::Levels;
 using graph::Reader;
 
 std::optional<Node> find_argument(Graph& graph, const pg::Call& call, int argument) {
-    return call.is_null(argument) ? std::nullopt : graph.find(call.as_text(argument));
+    return call.is_null(argument) ? std::nullopt : graph.find(graph::key_argument(call, argument));
 }
 
 void return_relatives(pg::Call& call, Direction direction) {

@@ -2,8 +2,18 @@
 
 #include "core/base/error.hpp"
 #include "core/text/text.hpp"
+#include "pg/values/key_type.hpp"
 
 namespace dag::graph {
+
+std::string key_argument(const pg::Call& call, int argument) {
+    if (pg::is_array_type(call.type_of(argument))) {
+        throw Error(sqlstate::bad_argument,
+                    "argument " + std::to_string(argument + 1) + " must be one key, not an array",
+                    {}, "For several keys, use dag.descendants_of or dag.ancestors_of.");
+    }
+    return call.as_text(argument);
+}
 
 Direction direction_argument(const pg::Call& call, int argument) {
     const std::string_view name = call.text(argument);

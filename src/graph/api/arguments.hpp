@@ -6,6 +6,8 @@
 
 namespace dag::graph {
 
+// One key of any type, as text. It must not be NULL. An array raises 22023.
+std::string key_argument(const pg::Call& call, int argument);
 Direction direction_argument(const pg::Call& call, int argument);
 // NULL is no bound.
 std::int32_t depth_argument(const pg::Call& call, int argument);
