@@ -3,12 +3,14 @@ from support import everything
 
 LEVELS = {"a_viewer": "viewer", "an_editor": "editor", "an_admin": "admin"}
 ROLES = [*LEVELS, "by_hand", "by_default"]
+CONCRETE = {"anycompatible": "text", "anycompatiblearray": "text[]"}
 
 
 def grant_levels(db):
     for role, level in LEVELS.items():
         db.call("grant_access", role, level)
-    db.run("GRANT USAGE ON SCHEMA dag TO by_hand; GRANT EXECUTE ON FUNCTION dag.path TO by_hand")
+    db.run("GRANT USAGE ON SCHEMA dag TO by_hand")
+    db.run("GRANT EXECUTE ON FUNCTION dag.path(text, text, text) TO by_hand")
 
 
 def grant_as_in(db, version):
@@ -28,7 +30,7 @@ def build_on_every_name(db):
                ARRAY(SELECT unnest(proargtypes)::regtype::text)
            FROM pg_proc WHERE pronamespace = 'dag'::regnamespace"""
     ):
-        arguments = ", ".join(f"NULL::{kind.replace('anycompatible', 'text')}" for kind in types)
+        arguments = ", ".join(f"NULL::{CONCRETE.get(kind, kind)}" for kind in types)
         query = f"SELECT {columns} FROM dag.{name}({arguments})"
         db.run(
             f"""CREATE VIEW mine.view_{number} AS {query};

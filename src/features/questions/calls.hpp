@@ -3,6 +3,7 @@
 
 #include "core/base/interrupts.hpp"
 #include "core/text/decimal.hpp"
+#include "graph/api/arguments.hpp"
 #include "graph/read/reader.hpp"
 #include "pg/boundary/call.hpp"
 
@@ -16,6 +17,11 @@ inline graph::Graph& open_graph(const pg::Call& call, graph::Reader& reader) {
 
 inline std::optional<Node> find_key(graph::Graph& graph, pg::OptionalText key) {
     return key ? graph.find(*key) : std::nullopt;
+}
+
+// The node that an argument of any type names.
+inline std::optional<Node> find_given(graph::Graph& graph, const pg::Call& call, int argument) {
+    return call.is_null(argument) ? std::nullopt : graph.find(graph::key_argument(call, argument));
 }
 
 // The value may lie in `buffer`.

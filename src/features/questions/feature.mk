@@ -1,1 +1,1 @@
-SQL_REPEATABLE += src/features/questions/questions.sql
+SQL_REPEATABLE += $(addprefix src/features/questions/,questions.sql typed_keys.sql)

@@ -5,6 +5,7 @@
 #include "features/questions/calls.hpp"
 #include "features/questions/extract.hpp"
 #include "graph/api/arguments.hpp"
+#include "pg/values/key_type.hpp"
 
 namespace dag::questions {
 namespace {
@@ -60,8 +61,8 @@ PG_DAG_FUNCTION(dag_subgraph) {
 PG_DAG_FUNCTION(dag_critical_path) {
     Reader reader;
     Graph& graph = open_graph(call, reader);
-    const std::optional<Node> source = find_key(graph, call.optional_text(1));
-    const std::optional<Node> target = find_key(graph, call.optional_text(2));
+    const std::optional<Node> source = find_given(graph, call, 1);
+    const std::optional<Node> target = find_given(graph, call, 2);
     if ((!source && !call.is_null(1)) || (!target && !call.is_null(2))) {
         return_no_rows(call);
         return;
@@ -83,10 +84,19 @@ PG_DAG_FUNCTION(dag_critical_path) {
                        by_key(extract));
     }
     std::string buffer;
-    call.return_rows(path.size(), [&](std::size_t row, std::span<pg::Value> columns) {
-        columns[0] = static_cast<std::int32_t>(row + 1);
-        columns[1] = extract.key(path[row].node);
-        columns[2] = to_numeric(path[row].distance, buffer);
+    std::vector<std::string_view> keys(path.size());
+    std::ranges::transform(path, keys.begin(),
+                           [&](const Dag::Stop& stop) { return extract.key(stop.node); });
+    enum { ordinal, key, distance };
+    call.return_columns(path.size(), [&](int number, pg::Column& column) {
+        if (number == key) {
+            column.add_as(call.type_of(1), keys);
+            return;
+        }
+        column.add(path.size(), [&](std::size_t row) {
+            return number == ordinal ? pg::Value(static_cast<std::int32_t>(row + 1))
+                                     : pg::Value(to_numeric(path[row].distance, buffer));
+        });
     });
 }
 
@@ -97,8 +107,8 @@ PG_DAG_FUNCTION(dag_all_paths) {
     }
     Reader reader;
     Graph& graph = open_graph(call, reader);
-    const std::optional<Node> source = find_key(graph, call.optional_text(1));
-    const std::optional<Node> target = find_key(graph, call.optional_text(2));
+    const std::optional<Node> source = find_given(graph, call, 1);
+    const std::optional<Node> target = find_given(graph, call, 2);
     if (!source || !target || find_path_within(graph, *source, *target).empty()) {
         return_no_rows(call);
         return;
@@ -110,7 +120,7 @@ PG_DAG_FUNCTION(dag_all_paths) {
     if (!paths) {
         throw Error(sqlstate::past_limit,
                     "there are more than " + std::to_string(call.int4(3)) + " paths from " +
-                        in_quotes(call.text(1)) + " to " + in_quotes(call.text(2)),
+                        in_quotes(call.as_text(1)) + " to " + in_quotes(call.as_text(2)),
                     {}, "Raise max_paths. In a graph without weights, dag.roll_up counts paths.");
     }
     std::vector<std::string_view> keys;
@@ -119,7 +129,7 @@ PG_DAG_FUNCTION(dag_all_paths) {
         for (const Node node : (*paths)[row]) {
             keys.push_back(extract.key(node));
         }
-        columns[0] = keys;
+        columns[0] = pg::KeyType(call, 1).array_of(keys);
     });
 }
 

@@ -53,19 +53,21 @@ CREATE OR REPLACE FUNCTION dag.all_paths(
     RETURNS SETOF text[]
     AS 'MODULE_PATHNAME', 'dag_all_paths' LANGUAGE c STABLE PARALLEL RESTRICTED
     COST 1000 ROWS 10;
-COMMENT ON FUNCTION dag.all_paths IS 'every path from one node to another';
+COMMENT ON FUNCTION dag.all_paths(text, text, text, integer) IS
+    'every path from one node to another';
 
 CREATE OR REPLACE FUNCTION dag.critical_path(graph text, source text = NULL, target text = NULL)
     RETURNS TABLE (ordinal integer, key text, distance numeric)
     AS 'MODULE_PATHNAME', 'dag_critical_path' LANGUAGE c STABLE PARALLEL RESTRICTED
     COST 10000 ROWS 20;
-COMMENT ON FUNCTION dag.critical_path IS 'the path with the greatest sum of weights';
+COMMENT ON FUNCTION dag.critical_path(text, text, text) IS
+    'the path with the greatest sum of weights';
 
 CREATE OR REPLACE FUNCTION dag.roll_up(graph text, key text, direction text = 'forward')
     RETURNS TABLE (key text, quantity numeric)
     AS 'MODULE_PATHNAME', 'dag_roll_up' LANGUAGE c STABLE PARALLEL RESTRICTED
     COST 1000 SUPPORT dag_private.rows_support;
-COMMENT ON FUNCTION dag.roll_up IS
+COMMENT ON FUNCTION dag.roll_up(text, text, text) IS
     'for each node reached, the sum over paths of the product of weights';
 
 CREATE OR REPLACE FUNCTION dag.redundant_edges(graph text)

@@ -93,7 +93,7 @@ PG_DAG_FUNCTION(dag_roll_up) {
     const Direction direction = graph::direction_argument(call, 2);
     graph::Reader reader;
     graph::Graph& graph = open_graph(call, reader);
-    const std::optional<Node> start = find_key(graph, call.optional_text(1));
+    const std::optional<Node> start = find_given(graph, call, 1);
     if (!start) {
         return_no_rows(call);
         return;
@@ -103,9 +103,10 @@ PG_DAG_FUNCTION(dag_roll_up) {
     std::string buffer;
     call.return_columns(count, [&](int number, pg::Column& column) {
         if (number == 0) {
-            column.add(count, [&](std::size_t row) -> pg::Value {
-                return graph.key(found.nodes[row + 1]);
-            });
+            std::vector<std::string_view> keys(count);
+            std::transform(found.nodes.begin() + 1, found.nodes.end(), keys.begin(),
+                           [&](Node node) { return graph.key(node); });
+            column.add_as(call.type_of(1), keys);
         } else {
             column.add(count, [&](std::size_t row) -> pg::Value {
                 return to_numeric(found.sums[row + 1], buffer);

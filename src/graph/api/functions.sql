@@ -67,14 +67,16 @@ CREATE OR REPLACE FUNCTION dag.forward_cone(
 RETURNS TABLE (graph text, key text, depth integer)
     AS 'MODULE_PATHNAME', 'dag_forward_cone' LANGUAGE c STABLE PARALLEL RESTRICTED
     COST 200 SUPPORT dag_private.rows_support;
-COMMENT ON FUNCTION dag.forward_cone IS 'what depends on a node, nearest first';
+COMMENT ON FUNCTION dag.forward_cone(text, text, integer, boolean) IS
+    'what depends on a node, nearest first';
 
 CREATE OR REPLACE FUNCTION dag.backward_cone(
     graph text, key text, max_depth integer = NULL, across boolean = true)
 RETURNS TABLE (graph text, key text, depth integer)
     AS 'MODULE_PATHNAME', 'dag_backward_cone' LANGUAGE c STABLE PARALLEL RESTRICTED
     COST 200 SUPPORT dag_private.rows_support;
-COMMENT ON FUNCTION dag.backward_cone IS 'what a node depends on, nearest first';
+COMMENT ON FUNCTION dag.backward_cone(text, text, integer, boolean) IS
+    'what a node depends on, nearest first';
 
 CREATE OR REPLACE FUNCTION dag.cone_of(graph text, keys text[], direction text = 'forward')
 RETURNS dag.cone
@@ -95,11 +97,12 @@ COMMENT ON FUNCTION dag.members IS 'the nodes of a cone, with their graphs';
 
 CREATE OR REPLACE FUNCTION dag.reaches(graph text, source text, target text) RETURNS boolean
     AS 'MODULE_PATHNAME', 'dag_reaches' LANGUAGE c STABLE PARALLEL RESTRICTED COST 50;
-COMMENT ON FUNCTION dag.reaches IS 'whether target depends on source, directly or not';
+COMMENT ON FUNCTION dag.reaches(text, text, text) IS
+    'whether target depends on source, directly or not';
 
 CREATE OR REPLACE FUNCTION dag.path(graph text, source text, target text) RETURNS text[]
     AS 'MODULE_PATHNAME', 'dag_path' LANGUAGE c STABLE PARALLEL RESTRICTED COST 500;
-COMMENT ON FUNCTION dag.path IS 'a shortest path, or NULL';
+COMMENT ON FUNCTION dag.path(text, text, text) IS 'a shortest path, or NULL';
 
 CREATE OR REPLACE FUNCTION dag.topological_order(
     graph text, targets text[] = NULL)

@@ -6,6 +6,7 @@
 #include "graph/read/order.hpp"
 #include "graph/read/traversal.hpp"
 #include "pg/boundary/call.hpp"
+#include "pg/values/key_type.hpp"
 
 namespace dag::graph {
 namespace {
@@ -18,7 +19,7 @@ void return_cone_rows(pg::Call& call, Direction direction) {
     Reader reader;
     Graph& home = reader.open_any(call.text(0));
     return_levels(
-        call, reader, {&home, home.require(call.text(1))}, search,
+        call, reader, {&home, home.require(key_argument(call, 1))}, search,
         [&](int number, pg::Column& column, const Levels& levels, const Levels::Run& run) {
             if (number == graph) {
                 column.repeat(run.graph->header().name, run.end - run.begin);
@@ -34,7 +35,8 @@ void return_cone_rows(pg::Call& call, Direction direction) {
 std::pair<NodeRef, NodeRef> source_and_target(const pg::Call& call, Reader& reader) {
     call.require({"graph", "source", "target"});
     Graph& graph = reader.open_any(call.text(0));
-    return {{&graph, graph.require(call.text(1))}, {&graph, graph.require(call.text(2))}};
+    return {{&graph, graph.require(key_argument(call, 1))},
+            {&graph, graph.require(key_argument(call, 2))}};
 }
 
 }  // namespace
@@ -128,7 +130,8 @@ PG_DAG_FUNCTION(dag_path) {
         return;
     }
     const std::vector<std::string> names = names_from(*path.front().graph, path);
-    call.return_value(std::vector<std::string_view>(names.begin(), names.end()));
+    call.return_value(
+        pg::KeyType(call, 1).array_of(std::vector<std::string_view>(names.begin(), names.end())));
 }
 
 PG_DAG_FUNCTION(dag_topological_order) {

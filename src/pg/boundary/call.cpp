@@ -4,7 +4,7 @@
 #include <string>
 
 #include "core/base/error.hpp"
-#include "pg/values/keys.hpp"
+#include "pg/values/key_type.hpp"
 
 #include "pg/planner/rows_scan.hpp"
 
@@ -102,21 +102,21 @@ const void* Call::context() const {
 }
 
 Oid Call::type_of(int argument) const {
-    return get_fn_expr_argtype(info_->flinfo, argument);
+    if (const Oid type = get_fn_expr_argtype(info_->flinfo, argument); OidIsValid(type)) {
+        return type;
+    }
+    // A call by the fast-path protocol has no expression.
+    return guard([&] {
+        Oid* declared = nullptr;
+        int count = 0;
+        get_func_signature(info_->flinfo->fn_oid, &declared, &count);
+        return argument < count ? declared[argument] : InvalidOid;
+    });
 }
 
 std::string Call::as_text(int argument) const {
     const Oid type = type_of(argument);
-    if (const ValueKind kind = kind_of(type); kind != ValueKind::other) {
-        std::string buffer;
-        return std::string(text_of(datum(argument), type, kind, buffer));
-    }
-    return guard([&] {
-        Oid output = InvalidOid;
-        bool is_varlena = false;
-        getTypeOutputInfo(type, &output, &is_varlena);
-        return OidOutputFunctionCall(output, datum(argument));
-    });
+    return text_of_any(datum(argument), type, kind_of(type));
 }
 
 void Call::return_value(const Value& value) {

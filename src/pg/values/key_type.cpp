@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "core/base/error.hpp"
 #include "core/base/interrupts.hpp"
 
 #include "pg/boundary/backend.hpp"
@@ -28,7 +29,50 @@ std::span<const Datum> to_values(MemoryContext memory, Oid type,
 
 bool is_array_type(Oid type) {
     return type != INT4OID && type != INT8OID && type != TEXTOID && type != UUIDOID &&
-           guard([&] { return OidIsValid(get_base_element_type(type)); });
+           OidIsValid(element_type(type));
+}
+
+Oid element_type(Oid array_type) {
+    return guard([&] { return get_base_element_type(array_type); });
+}
+
+std::vector<std::string> keys_in_array(const Call& call, int argument, std::string_view name) {
+    std::vector<std::string> keys;
+    if (call.is_null(argument)) {
+        return keys;
+    }
+    Oid type = InvalidOid;
+    ArrayIterator const elements = guard([&] {
+        ArrayType* const array = DatumGetArrayTypeP(call.datum(argument));
+        type = ARR_ELEMTYPE(array);
+        return array_create_iterator(array, 0, nullptr);
+    });
+    const ValueKind kind = kind_of(type);
+    Datum element = 0;
+    bool is_null = false;
+    while (array_iterate(elements, &element, &is_null)) {
+        if (!is_null) {
+            keys.push_back(text_of_any(element, type, kind));
+        } else if (!name.empty()) {
+            throw Error(
+                sqlstate::bad_argument,
+                std::string(name) + '[' + std::to_string(keys.size() + 1) + "] must not be null");
+        }
+    }
+    return keys;
+}
+
+std::string text_of_any(Datum value, Oid type, ValueKind kind) {
+    if (kind != ValueKind::other) {
+        std::string buffer;
+        return std::string(text_of(value, type, kind, buffer));
+    }
+    return guard([&] {
+        Oid output = InvalidOid;
+        bool is_varlena = false;
+        getTypeOutputInfo(type, &output, &is_varlena);
+        return OidOutputFunctionCall(output, value);
+    });
 }
 
 KeyType::KeyType(Oid type, Oid collation)
@@ -49,6 +93,11 @@ Datum KeyType::array(std::span<const Datum> values) const {
                                                static_cast<int>(values.size()), type_, length_,
                                                is_by_value_, alignment_));
     });
+}
+
+Value KeyType::array_of(std::span<const std::string_view> keys) const {
+    const char* const made = DatumGetPointer(array(values(keys)));
+    return Bytes{{VARDATA(made), VARSIZE(made) - VARHDRSZ}};
 }
 
 std::vector<std::uint32_t> KeyType::order(std::span<const std::string_view> keys) {
