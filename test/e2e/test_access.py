@@ -3,6 +3,7 @@ import psycopg2
 import pytest
 
 from support import everything
+from support.upgrade import CONCRETE
 
 LEVELS = ["none", "viewer", "editor", "admin"]
 # The lowest level for each name in the schema dag.
@@ -23,7 +24,8 @@ NEEDS = {
         api_pipeline api_plan api_stages_of_path stages_affected_by stages_reading stages_writing
         all_paths ancestors api_find_cycles critical_path descendants diff find_cycles is_ancestor
             leaves
-        lowest_common_ancestors redundant_edges roll_up roots subgraph""",
+        lowest_common_ancestors redundant_edges roll_up roots subgraph
+        ancestors_of descendants_of tree""",
     "editor": """
         ack_sync acquire_session add_bom_line add_cross_edge add_edge add_layer_edge add_node
         answer_handoff api_add_bom_line api_add_cross_edge api_checkpoint_key api_claim
@@ -62,6 +64,7 @@ NEEDS_NO_GRAPH = {"find_cycles", "roll_up", "subgraph"}
 SAMPLES = {
     "text": "'P'",
     "anycompatible": "'P'",
+    "anycompatiblearray": "'{P}'",
     "jsonb": "'{}'",
     "integer": "1",
     "bigint": "1",
@@ -112,7 +115,7 @@ def uses(db, arguments):
         " WHERE pronamespace = 'dag'::regnamespace"
     ):
         listed = ", ".join(
-            f"{arguments.get(kind, 'NULL')}::{kind.replace('anycompatible', 'text')}"
+            f"{arguments.get(kind, 'NULL')}::{CONCRETE.get(kind, kind)}"
             for kind in types.split(", ")
             if kind
         )

@@ -41,6 +41,7 @@ def calls(db, graph):
         "integer": "1",
         "interval": "'1 h'",
         "anycompatible": "'a'",
+        "anycompatiblearray": "'{a}'",
         "uuid": "gen_random_uuid()",
     }
     for name, names, types, defaults in db.rows(

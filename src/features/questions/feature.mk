@@ -1,1 +1,1 @@
-SQL_REPEATABLE += $(addprefix src/features/questions/,questions.sql typed_keys.sql)
+SQL_REPEATABLE += $(addprefix src/features/questions/,questions.sql trees.sql typed_keys.sql)

@@ -36,14 +36,18 @@ EdgeTypes types_argument(const pg::Call& call, int argument) {
     return call.is_null(argument) ? EdgeTypes() : EdgeTypes(call.texts(argument, "edge_types"));
 }
 
-// The cache may change between two portions, and with it the order within a level. So a portion
-// passes on which nodes have been returned, and not how many.
 void return_levels(pg::Call& call, Reader& reader, NodeRef start, LevelSearch search,
                    FunctionRef<void(int, pg::Column&, const Levels&, const Levels::Run&)> fill) {
-    const pg::Portion portion = call.wanted_portion();
-    search.enough = portion.rows;
+    search.enough = call.wanted_portion().rows;
     Levels levels = find_levels(reader, *start.graph, {&start.number, 1}, search);
+    return_portion(call, levels, fill);
+}
 
+// The cache may change between two portions, and with it the order within a level. So a portion
+// passes on which nodes have been returned, and not how many.
+void return_portion(pg::Call& call, Levels& levels,
+                    FunctionRef<void(int, pg::Column&, const Levels&, const Levels::Run&)> fill) {
+    const pg::Portion portion = call.wanted_portion();
     std::string returned(portion.resume.value_or(""));
     if (portion.resume || !levels.is_whole) {
         levels.skip_and_add_to(returned);

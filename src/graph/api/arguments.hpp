@@ -18,5 +18,8 @@ EdgeTypes types_argument(const pg::Call& call, int argument);
 // column.
 void return_levels(pg::Call& call, Reader& reader, NodeRef start, LevelSearch search,
                    FunctionRef<void(int, pg::Column&, const Levels&, const Levels::Run&)> fill);
+// The same for a search that has been made, with the wanted portion as enough.
+void return_portion(pg::Call& call, Levels& levels,
+                    FunctionRef<void(int, pg::Column&, const Levels&, const Levels::Run&)> fill);
 
 }  // namespace dag::graph
