@@ -8,6 +8,7 @@
 #include "pg/boundary/backend.hpp"
 
 extern "C" {
+#include "access/htup_details.h"
 #include "access/xact.h"
 #include "access/xlog.h"
 #include "catalog/pg_namespace.h"
@@ -17,6 +18,7 @@ extern "C" {
 #include "utils/rel.h"
 #include "utils/rls.h"
 #include "utils/snapmgr.h"
+#include "utils/syscache.h"
 }
 
 namespace dag::pg {
@@ -34,6 +36,19 @@ bool may_use_schema(Oid schema, Oid role) {
 bool are_equal_trees(const std::string& left, const std::string& right) {
     return left.empty() || right.empty() ? left == right : guard([&] {
         return equal(stringToNode(left.c_str()), stringToNode(right.c_str()));
+    });
+}
+
+// Whether the active snapshot sees the newest version of an index's row in a catalog.
+bool sees_catalog_row(int cache, Oid index) {
+    return guard([&] {
+        HeapTuple const row = SearchSysCache1(cache, ObjectIdGetDatum(index));
+        if (!HeapTupleIsValid(row)) {
+            return false;
+        }
+        const TransactionId writer = HeapTupleHeaderGetXmin(row->t_data);
+        ReleaseSysCache(row);
+        return !XidInMVCCSnapshot(writer, GetActiveSnapshot());
     });
 }
 
@@ -64,6 +79,10 @@ std::optional<Error> IndexDefinition::find_obstacle() const {
 
 // The build waited for all writers, so a snapshot that sees it sees their updates.
 bool IndexDefinition::suits_active_snapshot() const {
+    // A build neither waits for a standby's snapshots nor keeps the rows that only they see.
+    if (GetActiveSnapshot()->takenDuringRecovery) {
+        return sees_catalog_row(INDEXRELID, id) && sees_catalog_row(RELOID, id);
+    }
     return !TransactionIdIsNormal(builder) || guard([&] {
         return !TransactionIdIsCurrentTransactionId(builder) &&
                !XidInMVCCSnapshot(builder, GetActiveSnapshot());
