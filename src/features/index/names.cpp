@@ -42,11 +42,24 @@ bool lacks_time(const Fit& found) {
     return found.index->period && !found.time;
 }
 
+// Before the table is locked, REINDEX CONCURRENTLY may put another index in the place of one.
+std::vector<pg::IndexDefinition::Pointer> lock_indexes(std::string_view relation) {
+    for (;;) {
+        const std::uint64_t epoch = pg::catalog_epoch();
+        std::vector<pg::IndexDefinition::Pointer> indexes;
+        for (const std::uint32_t id : pg::indexes_named(relation)) {
+            indexes.push_back(pg::IndexDefinition::lock(id));
+        }
+        if (epoch == pg::catalog_epoch()) {
+            return indexes;
+        }
+    }
+}
+
 std::vector<Fit> find_fits(std::string_view name) {
     const std::size_t end = end_of_relation(name);
     std::vector<Fit> fits;
-    for (const std::uint32_t id : pg::indexes_named(name.substr(0, end))) {
-        const pg::IndexDefinition::Pointer index = pg::IndexDefinition::lock(id);
+    for (const pg::IndexDefinition::Pointer& index : lock_indexes(name.substr(0, end))) {
         const std::optional<Fit> found = index ? fit(index, name.substr(end)) : std::nullopt;
         if (found && std::ranges::none_of(
                          fits, [&](const Fit& known) { return known.index->is_like(*index); })) {

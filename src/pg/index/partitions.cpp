@@ -6,7 +6,7 @@
 #include "pg/index/catalog_cache.hpp"
 
 extern "C" {
-#include "catalog/partition.h"
+#include "catalog/index.h"
 #include "catalog/pg_inherits.h"
 #include "storage/lmgr.h"
 #include "utils/inval.h"
@@ -16,6 +16,18 @@ extern "C" {
 
 namespace dag::pg {
 namespace {
+
+// By table. One scan of the catalog sees one index for each, even while REINDEX CONCURRENTLY
+// exchanges two.
+boost::unordered_flat_map<Oid, Oid> attached_indexes(Oid parent) {
+    const List* indexes = guard([&] { return find_inheritance_children(parent, NoLock); });
+    boost::unordered_flat_map<Oid, Oid> found;
+    for (int i = 0; i < list_length(indexes); ++i) {
+        const Oid index = list_nth_oid(indexes, i);
+        found[guard([&] { return IndexGetRelation(index, true); })] = index;
+    }
+    return found;
+}
 
 // It goes by the tables, since only they know of foreign partitions and of those being detached.
 // Whether one of the latter counts depends on the snapshot.
@@ -30,8 +42,11 @@ std::vector<Oid> find_parts(const IndexDefinition& top, bool& depends_on_snapsho
                                                       &depends_on_snapshot, nullptr);
         });
         for (int i = 0; i < list_length(tables); ++i) {
+            CatalogCache::get().watched.insert(list_nth_oid(tables, i));
+        }
+        auto indexes = attached_indexes(parent_index);
+        for (int i = 0; i < list_length(tables); ++i) {
             const OpenRelation table(list_nth_oid(tables, i));
-            CatalogCache::get().watched.insert(table.id());
             const char kind = table.relation()->rd_rel->relkind;
             if (kind == RELKIND_FOREIGN_TABLE) {
                 throw Error(sqlstate::not_supported, "index " + in_quotes(top.name) +
@@ -39,9 +54,7 @@ std::vector<Oid> find_parts(const IndexDefinition& top, bool& depends_on_snapsho
                                                          in_quotes(table.name()));
             }
             // There is none yet while the partitioned index is not valid.
-            const Oid index = guard([&, parent = parent_index] {
-                return index_get_partition(table.relation(), parent);
-            });
+            const Oid index = indexes[table.id()];
             if (OidIsValid(index) && kind == RELKIND_PARTITIONED_TABLE) {
                 parents.emplace_back(table.id(), index);
             } else if (OidIsValid(index)) {
