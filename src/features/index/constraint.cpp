@@ -8,6 +8,7 @@
 #include "features/index/refusal.hpp"
 #include "pg/boundary/memory.hpp"
 #include "pg/index/access_method.hpp"
+#include "pg/index/replication_origin.hpp"
 #include "pg/server/transaction.hpp"
 
 namespace dag::index {
@@ -16,6 +17,7 @@ namespace {
 // Edges of one index, noted in one command of one subtransaction.
 struct Batch {
     std::uint32_t index;
+    std::uint32_t table;
     std::uint32_t subtransaction;
     std::uint32_t command;
     // Each after its size, in 2 bytes.
@@ -60,11 +62,14 @@ void check_batches(std::size_t first, bool is_commit) {
     const pg::ScratchMemory scratch;
     std::map<std::uint32_t, std::pair<pg::IndexDefinition::Pointer, std::vector<std::string_view>>>
         by_root;
+    std::set<std::uint32_t> tables_without_index;
     std::vector<bool> is_due;
     for (const Batch& batch : std::span(batches).subspan(first)) {
         const pg::IndexDefinition::Pointer root = lock_root(batch.index);
         is_due.push_back(!root || !root->is_deferred || is_commit);
-        if (root && is_due.back()) {
+        if (!root) {
+            tables_without_index.insert(batch.table);
+        } else if (is_due.back()) {
             auto& [index, encoded] = by_root[root->id];
             index = root;
             encoded.emplace_back(batch.entries);
@@ -72,6 +77,11 @@ void check_batches(std::size_t first, bool is_commit) {
     }
     for (const auto& [id, due] : by_root) {
         check_entries(*due.first, due.second);
+    }
+    // A change of type can hand an index's file to a new index, which no build has checked.
+    for (const std::uint32_t table : tables_without_index) {
+        std::ranges::for_each(pg::indexes_of(table), check_all_rows_later);
+        end_definition();
     }
 
     std::size_t kept = first;
@@ -86,10 +96,12 @@ void check_batches(std::size_t first, bool is_commit) {
 }
 
 void before_commit(bool) {
-    end_definition();
-    if (!batches.empty()) {
-        check_batches(0, true);
-    }
+    pg::without_origin_progress([] {
+        end_definition();
+        if (!batches.empty()) {
+            check_batches(0, true);
+        }
+    });
 }
 
 void after_rollback(std::uint32_t subtransaction) noexcept {
@@ -108,7 +120,7 @@ const pg::TransactionHooks hooks(pg::TransactionHooks::Phase::indexes,
 
 void check_edge_later(const pg::IndexDefinition& index, const Entry& entry) {
     // Asking marks the command as used, so a statement that a trigger runs next gets a new one.
-    const Batch wanted{index.id, pg::current_subtransaction(), pg::current_command()};
+    const Batch wanted{index.id, index.table, pg::current_subtransaction(), pg::current_command()};
     constexpr std::ptrdiff_t searched = 8;
     auto batch = batches.rbegin();
     const auto is_current = [&] {
