@@ -1,5 +1,5 @@
 // The commands that join rows to an index's graph, or change its rules, without calling the access
-// method: attaching a partition or its index, and ALTER INDEX ... SET.
+// method: attaching a partition or its index, detaching one, and ALTER INDEX ... SET.
 #include "core/base/error.hpp"
 #include "pg/index/access_method.hpp"
 
@@ -37,6 +37,21 @@ bool needs_check(Oid relation, const AlterTableCmd* command) {
     return command->subtype == AT_SetRelOptions && kind_of_relation(relation) == RELKIND_INDEX;
 }
 
+// The indexes of a partition that has just been detached, whose own max_depth has not held so far.
+std::vector<Oid> stricter_than_parent(Oid partition, Oid parent) {
+    const auto limit_of = [](Oid index) {
+        const IndexDefinition::Pointer found = IndexDefinition::lock(index);
+        return found ? found->max_depth.value_or(UINT32_MAX) : UINT32_MAX;
+    };
+    std::uint32_t loosest = 0;
+    for (const Oid index : indexes_of(parent)) {
+        loosest = std::max(loosest, limit_of(index));
+    }
+    std::vector<Oid> indexes = indexes_of(partition);
+    std::erase_if(indexes, [&](Oid index) { return limit_of(index) >= loosest; });
+    return indexes;
+}
+
 }  // namespace
 
 std::vector<Oid> indexes_altered_by(const Call& event) {
@@ -65,7 +80,13 @@ std::vector<Oid> indexes_altered_by(const Call& event) {
         const auto* statement = castNode(AlterTableStmt, tree);
         const Oid relation = find(statement->relation);
         for (int i = 0; i < list_length(statement->cmds); ++i) {
-            if (needs_check(relation, list_nth_node(AlterTableCmd, statement->cmds, i))) {
+            const AlterTableCmd* command = list_nth_node(AlterTableCmd, statement->cmds, i);
+            if (command->subtype == AT_DetachPartition ||
+                command->subtype == AT_DetachPartitionFinalize) {
+                return stricter_than_parent(find(castNode(PartitionCmd, command->def)->name),
+                                            relation);
+            }
+            if (needs_check(relation, command)) {
                 return indexes_of(relation);
             }
         }
