@@ -255,7 +255,8 @@ def question(shape, random, nodes, count=1):
             SELECT source, target, kind FROM link WHERE scope IS NOT DISTINCT FROM {literal(scope)}
             {f'AND during @> {time}' * shape.has_periods} {'AND is_live' * shape.is_partial})
         SELECT ARRAY(SELECT unnest(answer) EXCEPT ALL SELECT unnest(expected)),
-               ARRAY(SELECT unnest(expected) EXCEPT ALL SELECT unnest(answer)), cardinality(expected)
+               ARRAY(SELECT unnest(expected) EXCEPT ALL SELECT unnest(answer)),
+               cardinality(expected)
         FROM (SELECT ARRAY(SELECT ROW(found.*)::text FROM ({answer}) found) AS answer,
                      ARRAY(SELECT ROW(found.*)::text FROM ({expected}) found) AS expected
               FROM (VALUES {pairs}) asked (a, b) OFFSET 0) compared"""
@@ -264,7 +265,7 @@ def question(shape, random, nodes, count=1):
 def judge(rows, sql):
     """Of the rows of a question(). Returns how many answers were not empty."""
     for surplus, missing, _ in rows:
-        assert (surplus, missing) == ([], []), sql
+        assert (surplus, missing) == ([], []), (surplus, missing, sql)
     return sum(size > 0 for _, _, size in rows)
 
 

@@ -72,6 +72,15 @@ def fill(db):
                SELECT dag.keep_acyclic('uses', 'a', 'b', 'let go', 'a = 1'), dag.detach('let go')"""
         )
         grant_one_tenant(db)
+    if db.value("SELECT EXISTS (SELECT FROM pg_am WHERE amname = 'dag')"):
+        db.run(
+            """CREATE TABLE folder (id int, parent int, during int4range DEFAULT '[0,9)')
+                   PARTITION BY LIST (id);
+               CREATE TABLE folder_2 PARTITION OF folder FOR VALUES IN (2);
+               CREATE TABLE folder_rest PARTITION OF folder DEFAULT;
+               CREATE INDEX ON folder USING dag (parent, id) INCLUDE (during) WITH (max_depth = 2);
+               INSERT INTO folder VALUES (1, NULL), (2, 1), (3, 2)"""
+        )
     top = db.call("place_node", "pipeline", "a", LAYER | {"source_kind": "ambiguous"})
     db.call(
         "place_node",
@@ -132,6 +141,10 @@ def assert_still_works(db):
     assert db.error("INSERT INTO tree VALUES (1, 2)").sqlstate == "DG001"
     db.run("DELETE FROM tree WHERE ctid = (SELECT min(ctid) FROM tree WHERE id = 2)")
     assert db.call("reaches", "tree", "1", "2")
+    if db.value("SELECT to_regclass('folder') IS NOT NULL"):
+        assert db.column("SELECT key FROM dag.descendants('folder@5', 1)") == [2, 3]
+        for row in ("(1, 3)", "(4, 3)"):
+            assert db.error(f"INSERT INTO folder VALUES {row}").sqlstate == "23514"
     db.call("set", "rules", "a", "5")
     assert db.call("pull", "rules", "f(1)") == 10
     assert len(Person(db, "carol").edit("Pad")["conflicts"]) == 2

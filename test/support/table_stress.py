@@ -127,18 +127,22 @@ class Stress:
         try:
             return self.ask(db, chance, number) + " on the standby"
         except psycopg2.Error as error:
-            if "conflict with recovery" not in str(error):
+            # On a standby, the planner itself can miss an index that is dropped concurrently.
+            is_planners = "could not open relation" in str(error)
+            if not is_planners and "conflict with recovery" not in str(error):
                 raise
             db.close()
             return "recovery conflicts"
 
     def keep_up(self, db, chance, _):
         self.is_over.wait(chance.random() / 5)
-        concurrent = [command for command in self.keeper.rebuilds if "CONCURRENTLY" in command]
-        if concurrent and chance.random() < 0.1:
-            # A deadlock is then another's to find, and leaves no invalid index.
-            db.run("SET deadlock_timeout = '1min'")
-            db.run(chance.choice(concurrent))
+        # Given a partitioned index, REINDEX can deadlock with writers, whatever the access method.
+        indexes = db.column(
+            """SELECT relname FROM pg_class JOIN pg_am ON pg_am.oid = relam
+               WHERE amname = 'dag' AND relkind = 'i' ORDER BY 1"""
+        )
+        if indexes and chance.random() < 0.1:
+            db.run(f"REINDEX INDEX CONCURRENTLY {chance.choice(indexes)}")
             return "rebuilt"
         edge_table.vacuum(db, chance)
         return "vacuumed"

@@ -295,7 +295,8 @@ class Trial:
         [(differences,)] = self.janitor.rows(
             f"""WITH model AS ({edge_table.values(self.committed) if self.committed else
                                 f'SELECT {edge_table.COLUMNS} FROM link LIMIT 0'}),
-                     stored AS (SELECT {edge_table.COLUMNS} FROM link WHERE id < {edge_table.BALLAST})
+                     stored AS (SELECT {edge_table.COLUMNS} FROM link
+                                WHERE id < {edge_table.BALLAST})
                 SELECT count(*) FROM ((TABLE model EXCEPT TABLE stored)
                                       UNION (TABLE stored EXCEPT TABLE model)) either"""
         )
