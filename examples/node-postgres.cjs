@@ -8,7 +8,7 @@ const db = new Client();
 const migration = `
   CREATE EXTENSION IF NOT EXISTS pg_dag;
   CREATE TABLE folder (id int PRIMARY KEY, parent_id int REFERENCES folder, name text);
-  SELECT dag.keep_acyclic('folder', 'parent_id', 'id')`;
+  CREATE INDEX folder_dag ON folder USING dag (parent_id, id)`;
 
 // The driver sends parameters without types, so the key's type is named once.
 async function namesBelow(id) {
@@ -37,6 +37,6 @@ test("a folder's contents follow a move", async () => {
 test("a move into itself is a check violation", async () => {
   await assert.rejects(db.query("UPDATE folder SET parent_id = 3 WHERE id = 1"), {
     code: "23514",
-    constraint: "folder_acyclic",
+    constraint: "folder_dag",
   });
 });

@@ -1,3 +1,4 @@
+from django.core.management import call_command
 from django.db import IntegrityError, transaction
 from django.test import TestCase, TransactionTestCase
 
@@ -14,6 +15,27 @@ class InOneTransaction(TestCase):
         ada.manager = cy
         with self.assertRaisesRegex(IntegrityError, "would close a cycle"), transaction.atomic():
             ada.save()
+
+
+class WithFixtures(TestCase):
+    fixtures = ["staff"]
+
+    def test_they_are_in_the_graph(self) -> None:
+        ada = Employee.objects.get(name="Ada")
+        self.assertCountEqual([report.name for report in ada.reports()], ["Bo", "Cy"])
+
+
+class Migrations(TransactionTestCase):
+    def test_they_match_the_models(self) -> None:
+        call_command("makemigrations", "--check", "--dry-run", verbosity=0)
+
+    def test_they_go_back_and_refuse_to_go_on_over_a_cycle(self) -> None:
+        call_command("migrate", "staff", "0001", verbosity=0)
+        Employee.objects.create(pk=1, name="Ada", manager_id=1)
+        with self.assertRaisesRegex(IntegrityError, "has a cycle"):
+            call_command("migrate", verbosity=0)
+        Employee.objects.update(manager=None)
+        call_command("migrate", verbosity=0)
 
 
 class WithAFlushAfterEach(TransactionTestCase):

@@ -2,6 +2,7 @@
 import asyncio
 import os
 import re
+import shutil
 import subprocess
 import sys
 
@@ -11,21 +12,10 @@ import pytest
 from support.database import ROOT
 from support.tables import LINK
 
+DJANGO = [sys.executable, "-m", "django", "test", "--settings", "settings"]
 
-@pytest.mark.parametrize(
-    "folder, command, passed",
-    [
-        (
-            "django_app",
-            [sys.executable, "-m", "django", "test", "--settings", "settings"],
-            "Ran 3 tests",
-        ),
-        (".", [sys.executable, "sqlalchemy_app.py"], "Ran 2 tests"),
-        (".", ["node", "node-postgres.cjs"], "pass 2"),
-    ],
-    ids=["Django", "SQLAlchemy", "node-postgres"],
-)
-def test_example(db, folder, command, passed):
+
+def output_of(db, folder, command):
     environment = {
         "PGDATABASE": db.connection.info.dbname,
         "NODE_PATH": str(ROOT / "test/node/node_modules"),
@@ -33,14 +23,40 @@ def test_example(db, folder, command, passed):
     }
     done = subprocess.run(
         command,
-        cwd=ROOT / "examples" / folder,
+        cwd=folder,
         env=os.environ | environment,
         text=True,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
         timeout=300,
     )
-    assert done.returncode == 0 and re.search(passed, done.stdout), done.stdout
+    assert done.returncode == 0, done.stdout
+    return done.stdout
+
+
+@pytest.mark.parametrize(
+    "folder, command, passed",
+    [
+        ("django_app", DJANGO, "Ran 6 tests"),
+        (".", [sys.executable, "sqlalchemy_app.py"], "Ran 6 tests"),
+        ("rails_app", ["ruby", "test/category_test.rb"], "3 runs"),
+        (".", ["node", "node-postgres.cjs"], "pass 2"),
+    ],
+    ids=["Django", "SQLAlchemy", "Rails", "node-postgres"],
+)
+def test_example(db, folder, command, passed):
+    assert passed in output_of(db, ROOT / "examples" / folder, command)
+
+
+def test_django_with_keep_acyclic_in_place_of_the_index(db, tmp_path):
+    folder = shutil.copytree(ROOT / "examples/django_app", tmp_path / "app")
+    migration = folder / "staff/migrations/0002_acyclic.py"
+    keep = """migrations.RunSQL("SELECT dag.keep_acyclic('staff_employee', 'manager_id', 'id')")"""
+    text, count = re.subn(r"migrations\.AddIndex.*\)", keep, migration.read_text())
+    assert count == 1
+    migration.write_text(text)
+    tests = [f"staff.tests.{name}" for name in ("InOneTransaction", "WithAFlushAfterEach")]
+    assert "Ran 3 tests" in output_of(db, folder, DJANGO + tests)
 
 
 def test_asyncpg_takes_a_cycle_for_an_integrity_error(db):
