@@ -4,11 +4,12 @@
 #include <cstring>
 
 #include "core/base/error.hpp"
+#include "core/graph/cone_sizes.hpp"
 #include "core/graph/image_layout.hpp"
 
 namespace dag {
 
-const std::uint32_t Image::format = BOOST_VERSION * 100 + 2;
+const std::uint32_t Image::format = BOOST_VERSION * 100 + 3;
 
 Image::Image(std::span<const char> bytes, std::shared_ptr<const void> owner)
     : bytes_(bytes), owner_(std::move(owner)) {
@@ -29,8 +30,14 @@ Image::Image(std::span<const char> bytes, std::shared_ptr<const void> owner)
     is_ascending = header.is_ascending != 0;
     has_cycle = header.has_cycle != 0;
     numbers_ = sections.numbers;
+    cone_sizes_ = sections.cone_sizes;
     key_table_ = sections.key_table;
     key_seed_ = header.key_seed;
+}
+
+double Image::estimate_cone(Slot slot, Direction direction) const {
+    return decode_cone_size(
+        cone_sizes_[slot + (direction == Direction::forward ? 0 : std::size_t{size()})]);
 }
 
 std::optional<Slot> Image::find(Node number) const {

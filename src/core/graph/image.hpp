@@ -52,6 +52,8 @@ public:
     bool is_own_slot(Node node) const { return node < size() && number(node) == node; }
     std::optional<Slot> find(Node number) const;
     std::optional<Slot> find(std::string_view key) const;
+    // About how many nodes it reaches; see cone_sizes.hpp.
+    double estimate_cone(Slot slot, Direction direction) const;
     std::span<const char> bytes() const { return bytes_; }
 
     Texts keys;
@@ -72,7 +74,8 @@ public:
 private:
     std::span<const char> bytes_;
     std::shared_ptr<const void> owner_;
-    std::span<const Node> numbers_;  // empty if each is its slot
+    std::span<const Node> numbers_;             // empty if each is its slot
+    std::span<const std::uint8_t> cone_sizes_;  // all forward, then all backward
     std::span<const Slot> key_table_;
     std::uint64_t key_seed_;
 };

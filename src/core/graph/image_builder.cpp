@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "core/base/interrupts.hpp"
+#include "core/graph/cone_sizes.hpp"
 #include "core/graph/image_layout.hpp"
 
 namespace dag {
@@ -166,6 +167,8 @@ Image ImageBuilder::finish(std::uint64_t seed) const {
 
     header.has_cycle =
         find_positions(sections.successors, sections.predecessors, sections.positions);
+    find_cone_sizes(sections.successors, sections.predecessors, sections.positions,
+                    sections.cone_sizes);
     std::memcpy(start, &header, sizeof(header));
     return {{start, bytes}, block};
 }

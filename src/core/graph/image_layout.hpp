@@ -38,6 +38,7 @@ struct Sections {
             take(rows->labels, header.labels > 1 ? header.edges : 0);
         }
         take(positions, header.nodes);
+        take(cone_sizes, 2 * header.nodes);
         take(successor_origins, header.origins);
         take(predecessor_origins, header.origins);
         take(note, header.note_bytes);
@@ -53,6 +54,7 @@ struct Sections {
     RowBuffers successors;
     RowBuffers predecessors;
     std::span<Position> positions;
+    std::span<std::uint8_t> cone_sizes;
     std::span<std::uint64_t> successor_origins;
     std::span<std::uint64_t> predecessor_origins;
     std::span<char> note;

@@ -4,6 +4,7 @@
 #include <charconv>
 
 #include "core/base/bytes.hpp"
+#include "core/text/text.hpp"
 
 namespace dag::key_code {
 namespace {
@@ -13,14 +14,6 @@ enum Tag : unsigned char { last_integer_tag = 8, uuid_tag, digest_tag, long_tag,
 
 unsigned char tag_of(std::string_view code) {
     return static_cast<unsigned char>(code.front());
-}
-
-std::optional<std::int64_t> as_integer(std::string_view text) {
-    std::int64_t number = 0;
-    const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
-    const bool is_usual = error == std::errc() && end == text.data() + text.size() &&
-                          (text == "0" || text[number < 0 ? 1 : 0] > '0');
-    return is_usual ? std::optional(number) : std::nullopt;
 }
 
 }  // namespace
@@ -41,7 +34,7 @@ void append(std::string& codes, const Uuid& uuid) {
 }
 
 void append(std::string& codes, std::string_view text) {
-    if (const std::optional<std::int64_t> number = as_integer(text)) {
+    if (const std::optional<std::int64_t> number = parse_usual_integer(text)) {
         append(codes, *number);
     } else if (const std::optional<Uuid> uuid = parse_usual_uuid(text)) {
         append(codes, *uuid);

@@ -1,6 +1,7 @@
 #include "core/text/text.hpp"
 
 #include <algorithm>
+#include <charconv>
 
 namespace dag {
 namespace {
@@ -27,6 +28,14 @@ std::string abbreviate(std::string_view text, std::size_t bytes) {
 
 std::size_t count_characters(std::string_view text) {
     return text.size() - std::count_if(text.begin(), text.end(), is_continuation);
+}
+
+std::optional<std::int64_t> parse_usual_integer(std::string_view text) {
+    std::int64_t number = 0;
+    const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
+    const bool is_usual = error == std::errc() && end == text.data() + text.size() &&
+                          (text == "0" || text[number < 0 ? 1 : 0] > '0');
+    return is_usual ? std::optional(number) : std::nullopt;
 }
 
 std::string in_quotes(std::string_view name) {

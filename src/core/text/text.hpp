@@ -2,6 +2,8 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -11,6 +13,9 @@ namespace dag {
 std::string abbreviate(std::string_view text, std::size_t bytes);
 
 std::size_t count_characters(std::string_view text);
+
+// Only what std::to_string() gives.
+std::optional<std::int64_t> parse_usual_integer(std::string_view text);
 
 // A name as error messages show it: in double quotes, abbreviated if very long.
 std::string in_quotes(std::string_view name);
