@@ -9,7 +9,8 @@ LANGUAGE sql IMMUTABLE RETURN ARRAY(
     SELECT 'dag.' || unnest('{descendants, ancestors, is_ancestor, roots, leaves, subgraph,
         lowest_common_ancestors, all_paths, critical_path, roll_up, redundant_edges, diff,
         find_cycles, reaches, path, topological_order, forward_cone, backward_cone, to_dot,
-        to_mermaid, verify, tree, descendants_of, ancestors_of}'::text[]));
+        to_mermaid, verify, tree, descendants_of, ancestors_of}'::text[])
+    UNION ALL SELECT 'dag_private.keys_in_cone');
 
 CREATE OR REPLACE FUNCTION dag_private.graph_objects() RETURNS text[]
 LANGUAGE sql IMMUTABLE RETURN dag_private.questions() || ARRAY(

@@ -1,5 +1,6 @@
 // The engine's way to the graphs of indexes.
 #include "core/text/text.hpp"
+#include "features/index/codec.hpp"
 #include "features/index/indexed_graph.hpp"
 #include "features/index/names.hpp"
 #include "features/index/verify.hpp"
@@ -78,6 +79,15 @@ public:
                 "hashes, states, stored cones or cross edges.",
                 "For those, use dag.keep_acyclic.");
         }
+    }
+
+    std::optional<pg::PlannedGraph> describe(std::string_view name, bool is_start) override {
+        const pg::IndexDefinition::Pointer index = only_index_named(name, is_start);
+        if (!index) {
+            return std::nullopt;
+        }
+        return pg::PlannedGraph{Codec(*index).key_form().empty(), index->table,
+                                index->columns.at(index->target.place)};
     }
 
     bool verify(pg::OptionalText name, Report report) override {

@@ -8,6 +8,7 @@
 #include "core/base/limits.hpp"
 #include "features/index/codec.hpp"
 #include "features/index/tree.hpp"
+#include "graph/read/edge_types.hpp"
 #include "graph/store/labels.hpp"
 #include "pg/server/server.hpp"
 
@@ -15,6 +16,8 @@ namespace dag::index {
 namespace {
 
 constexpr Node no_node = Replica::AddedRow::no_node;
+// In rows that have been fetched one by one.
+constexpr std::size_t first_look_ahead = 16;
 
 struct Row {
     friend auto operator<=>(const Row&, const Row&) = default;
@@ -99,6 +102,72 @@ public:
         return view_ ? view_->topology : nullptr;
     }
 
+    void expect_cone(Node start, Direction direction) override {
+        expected_ = {start, direction};
+        next_look_ahead_ = (view_ ? view_->rows_fetched() : 0) + first_look_ahead;
+        look_ahead_ = first_look_ahead;
+    }
+
+    std::uint32_t table() const override {
+        const pg::IndexDefinition& index = *reading_->subject.index;
+        return index.is_partitioned ? 0 : index.table;
+    }
+
+    std::vector<pg::ConeRow> descend(Node start, std::int32_t max_depth,
+                                     const graph::EdgeTypes& types) override {
+        std::vector<pg::ConeRow> rows;
+        if (max_depth == INT32_MAX) {
+            rows.reserve(static_cast<std::size_t>(
+                1.125 * estimate_cone(start, Direction::forward).value_or(0)));
+            expect_cone(start, Direction::forward);
+        }
+        if (view_) {
+            // From then on, no row needs a look if all are visible.
+            view_->sees_all(parts_);
+        }
+        // Depth first is the order of the image's memory.
+        std::vector<std::pair<Node, std::int32_t>> stack{{start, 0}};
+        SparseSet seen;
+        seen.insert(start);
+        for (InterruptPoll poll; !stack.empty(); poll.tick()) {
+            const auto [node, above] = stack.back();
+            stack.pop_back();
+            if (above < max_depth) {
+                scan_rows(node, Direction::forward,
+                          [&, depth = above + 1](Node far, std::string_view label, Origin origin) {
+                              if (types.include(label) && seen.insert(far)) {
+                                  stack.emplace_back(far, depth);
+                                  rows.push_back({replica_->key(far), depth, origin.row()});
+                              }
+                              return true;
+                          });
+            }
+        }
+        return rows;
+    }
+
+    std::function<bool(std::string_view, std::string_view)> make_disproof() override {
+        if (!view_) {
+            return {};
+        }
+        return [replica = replica_](std::string_view from, std::string_view to) {
+            const std::optional<Node> target = replica->find(to);
+            const std::optional<Node> source = target ? replica->find(from) : std::nullopt;
+            return !source || replica->cannot_reach(*source, *target);
+        };
+    }
+
+    std::optional<double> estimate_cone(Node node, Direction direction) override {
+        const Image& image = replica_->image();
+        return node < image.size() ? std::optional(image.estimate_cone(node, direction))
+                                   : std::nullopt;
+    }
+
+    double estimate_nodes() override {
+        return replica_->image().size() > 0 ? replica_->size()
+                                            : static_cast<double>(reading_->estimate_rows(parts_));
+    }
+
     std::vector<Node> nodes() override {
         require_view();
         std::vector<Node> all;
@@ -179,6 +248,12 @@ private:
         if (is_nearly_plain_ && ++nodes_scanned_ % 64 == 0) {
             reading_->charge_view(parts_, 4);
         }
+        if (view_->rows_fetched() >= next_look_ahead_) [[unlikely]] {
+            // Dead rows may lead it astray, so it goes only so far beyond what has proved to be
+            // there.
+            view_->look_ahead(parts_, expected_.first, expected_.second, look_ahead_ *= 16);
+            next_look_ahead_ = view_->rows_fetched() + first_look_ahead;
+        }
         std::optional<std::string_view> label;
         return view_->scan(
             parts_, node, direction,
@@ -224,6 +299,9 @@ private:
     bool has_given_numbers_ = false;
     bool is_nearly_plain_ = false;
     std::size_t nodes_scanned_ = 0;
+    std::pair<Node, Direction> expected_{};
+    std::size_t next_look_ahead_ = SIZE_MAX;
+    std::size_t look_ahead_ = 0;
 };
 
 }  // namespace

@@ -108,6 +108,18 @@ bool may_ask(const pg::IndexDefinition& index, std::optional<std::string_view> s
         });
 }
 
+pg::IndexDefinition::Pointer only_index_named(std::string_view name, bool is_start) {
+    if (graph::is_limited_to_projects() || (is_start && end_of_relation(name) == name.size())) {
+        return nullptr;
+    }
+    const std::vector<Fit> fits = find_fits(name);
+    if (fits.size() != 1 ||
+        (is_start ? graph::pending_changes->table_of(name) != nullptr : is_stored(name))) {
+        return nullptr;
+    }
+    return fits.front().index;
+}
+
 std::string usual_name(const pg::IndexDefinition& index) {
     return std::string(without_public(index.qualified_name));
 }

@@ -21,6 +21,9 @@ enum class Time { needed, optional };
 // fits several. The index is locked.
 std::variant<std::monostate, NamedGraph, Error> resolve(std::string_view name, Time time);
 
+// The index of all graphs with that name, or that start of one. Null if any may be a stored graph.
+pg::IndexDefinition::Pointer only_index_named(std::string_view name, bool is_start);
+
 // The role's right to ask about all rows, or those of a scope.
 bool may_ask(const pg::IndexDefinition& index, std::optional<std::string_view> scope);
 

@@ -21,6 +21,8 @@ public:
     // For work on a view that a fresh image would have saved.
     void charge_view(Parts& parts, std::size_t probes) { supply_->charge(subject, parts, probes); }
 
+    std::size_t estimate_rows(Parts& parts) { return supply_->estimate_rows(subject, parts); }
+
     // The parts that have entries of the scope.
     const std::vector<std::size_t>& parts_to_probe(Parts& parts);
 

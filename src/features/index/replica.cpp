@@ -107,6 +107,32 @@ std::span<const Replica::AddedRow> Replica::added(Node node, Direction direction
                                : std::span(found->second.data(), found->second.size());
 }
 
+bool Replica::cannot_reach(Node from, Node to) const {
+    if (added_count_ == 0 && std::max(from, to) < image_.size() &&
+        ReachIndex(image_).cannot_reach(from, to)) {
+        return true;
+    }
+    // Upwards, where a tree has one path. A node may come twice.
+    constexpr int most_steps = 128;
+    boost::container::small_vector<Node, 16> stack{to};
+    for (int steps = 0; !stack.empty();) {
+        const Node node = stack.back();
+        stack.pop_back();
+        const std::span<const Slot> inputs =
+            node < image_.size() ? image_.predecessors.row(node) : std::span<const Slot>();
+        const std::span<const AddedRow> later = added(node, Direction::backward);
+        if (node == from ||
+            (steps += static_cast<int>(1 + inputs.size() + later.size())) > most_steps) {
+            return false;
+        }
+        stack.insert(stack.end(), inputs.begin(), inputs.end());
+        for (const AddedRow& row : later) {
+            stack.push_back(row.far);
+        }
+    }
+    return true;
+}
+
 std::shared_ptr<Topology> Replica::plain_topology() {
     if (!plain_ && note_.is_plain) {
         plain_ = std::make_shared<Topology>(image_);

@@ -69,6 +69,10 @@ public:
     std::span<const AddedRow> added(Node node, Direction direction) const;
     std::string_view added_label(Label label) const { return labels_[label]; }
 
+    // Whether no path leads from one node to another, even through all rows. It may be false for
+    // want of time.
+    bool cannot_reach(Node from, Node to) const;
+
     std::size_t image_rows() const {
         return image_.successors.neighbors.size() + note_.lone_rows.size();
     }

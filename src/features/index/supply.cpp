@@ -134,8 +134,7 @@ std::shared_ptr<Replica> Supply::make(const Subject& subject, Parts& parts,
     return replica_;
 }
 
-void Supply::review(const Subject& subject, Parts& parts) {
-    next_review_ = debt_ + std::max(least_debt, debt_ / 8);
+std::size_t Supply::estimate_rows(const Subject& subject, Parts& parts) {
     if (!estimated_rows_) {
         estimated_rows_ = 0;
         for (std::size_t part = 0; part < parts.size(); ++part) {
@@ -143,7 +142,14 @@ void Supply::review(const Subject& subject, Parts& parts) {
                 estimate_entries(parts.file(part), prefix_of(subject.scope, Direction::forward));
         }
     }
-    const std::size_t rows = *estimated_rows_;
+    return *estimated_rows_;
+}
+
+void Supply::review(const Subject& subject, Parts& parts) {
+    next_review_ = debt_ + std::max(least_debt, debt_ / 8);
+    // The table may have grown since the last review.
+    estimated_rows_.reset();
+    const std::size_t rows = estimate_rows(subject, parts);
     const std::size_t bytes = rows * image_bytes_of_a_row;
     const bool can_share = can_be_shared(parts) && bytes <= pg::shared_cache_size_bytes();
     if (pg::cache_size_bytes() == 0 || rows * memory_of_a_row > pg::index_memory_bytes() ||

@@ -38,6 +38,8 @@ public:
     std::size_t debt() const { return debt_; }
     void pay(std::size_t probes);
 
+    std::size_t estimate_rows(const Subject& subject, Parts& parts);
+
     // Whether the log has added so much that a new image pays.
     static bool is_outgrown(const Replica& replica);
 

@@ -1,5 +1,7 @@
 #include "features/index/view.hpp"
 
+#include <boost/sort/spreadsort/integer_sort.hpp>
+
 #include "core/base/interrupts.hpp"
 
 namespace dag::index {
@@ -34,12 +36,52 @@ bool View::look_at_row(Parts& parts, Origin origin, Memo& memo, std::uint32_t nu
     }
     if (!memo.known.contains(number)) {
         check_interrupts();
+        ++rows_fetched_;
         if (table.is_visible(origin.row())) {
             memo.holds.insert(number);
         }
         memo.known.insert(number);
     }
     return memo.holds.contains(number);
+}
+
+void View::look_ahead(Parts& parts, Node start, Direction direction, std::size_t most_rows) {
+    const Image& image = replica_->image();
+    const bool is_forward = direction == Direction::forward;
+    const Rows& rows = is_forward ? image.successors : image.predecessors;
+    const auto origins = is_forward ? image.successor_origins : image.predecessor_origins;
+    Memo& memo = memos_[static_cast<int>(direction)];
+
+    using Wanted = std::pair<std::uint64_t, std::uint32_t>;
+    std::vector<Wanted> wanted;
+    std::vector<Node> queue;
+    SparseSet seen;
+    const auto arrive = [&](Node node) {
+        if (node < image.size() && seen.insert(node)) {
+            queue.push_back(node);
+        }
+    };
+    arrive(start);
+    std::size_t steps = 0;
+    InterruptPoll poll;
+    for (std::size_t next = 0; next < queue.size() && steps < most_rows; ++next, poll.tick()) {
+        for (std::uint32_t entry = rows.offsets[queue[next]]; entry < rows.offsets[queue[next] + 1];
+             ++entry, ++steps) {
+            const bool is_known = memo.known.contains(entry);
+            if (!is_known) {
+                wanted.emplace_back(origins[entry], entry);
+            }
+            if (!is_known || memo.holds.contains(entry)) {
+                arrive(rows.neighbors[entry]);
+            }
+        }
+    }
+    boost::sort::spreadsort::integer_sort(
+        wanted.begin(), wanted.end(),
+        [](const Wanted& row, unsigned bits) { return row.first >> bits; });
+    for (const auto& [origin, entry] : wanted) {
+        is_visible(parts, {origin}, memo, entry);
+    }
 }
 
 bool View::has_lone_row(Parts& parts, Node node, FunctionRef<bool(std::string_view)> is_wanted) {

@@ -60,6 +60,10 @@ public:
     // Whether the image has a visible row with one end at a node. scan() gives the log's.
     bool has_lone_row(Parts& parts, Node node, FunctionRef<bool(std::string_view)> is_wanted);
 
+    // Settles the first rows of a cone in the order of their pages, which is several times faster.
+    void look_ahead(Parts& parts, Node start, Direction direction, std::size_t most_rows);
+    std::size_t rows_fetched() const { return rows_fetched_; }
+
     // Whether every row is visible.
     bool sees_all(Parts& parts);
     bool has_added_rows() const { return added_count_ > 0; }
@@ -96,6 +100,7 @@ private:
     std::array<Memo, 3> memos_;
     Memo lone_memo_;
     std::optional<bool> sees_all_;
+    std::size_t rows_fetched_ = 0;
 };
 
 }  // namespace dag::index

@@ -14,11 +14,22 @@ CREATE OR REPLACE FUNCTION dag.ancestors(
     COST 200 ROWS 30 SUPPORT dag_private.rows_support;
 COMMENT ON FUNCTION dag.ancestors IS 'what a node depends on, with keys of the type given';
 
+-- See pg/planner/ancestry.cpp.
+CREATE OR REPLACE FUNCTION dag_private.ancestry_support(internal) RETURNS internal
+    AS 'MODULE_PATHNAME', 'dag_ancestry_support' LANGUAGE c STRICT;
+
+-- See pg/planner/index_condition.hpp.
+CREATE OR REPLACE FUNCTION dag_private.keys_in_cone(
+    graph text, key anyelement, max_depth integer, edge_types text[], is_forward boolean,
+    question text)
+    RETURNS anyarray
+    AS 'MODULE_PATHNAME', 'dag_keys_in_cone' LANGUAGE c STABLE PARALLEL RESTRICTED;
+
 CREATE OR REPLACE FUNCTION dag.is_ancestor(
     graph text, ancestor anycompatible, descendant anycompatible, edge_types text[] = NULL)
     RETURNS boolean
     AS 'MODULE_PATHNAME', 'dag_is_ancestor' LANGUAGE c STABLE PARALLEL RESTRICTED
-    COST 50;
+    COST 20 SUPPORT dag_private.ancestry_support;
 COMMENT ON FUNCTION dag.is_ancestor IS 'whether a path leads from one node to another';
 
 CREATE OR REPLACE FUNCTION dag.roots(graph text)
@@ -119,4 +130,4 @@ COMMENT ON FUNCTION dag.diff IS 'the nodes and edges that were added, removed or
 CALL dag_private.allow('viewer', 'dag.descendants', 'dag.ancestors', 'dag.is_ancestor', 'dag.roots',
                        'dag.leaves', 'dag.subgraph', 'dag.lowest_common_ancestors', 'dag.all_paths',
                        'dag.critical_path', 'dag.roll_up', 'dag.redundant_edges', 'dag.diff',
-                       'dag.find_cycles');
+                       'dag.find_cycles', 'dag_private.keys_in_cone');

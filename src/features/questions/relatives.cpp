@@ -1,6 +1,6 @@
 // Descendants, ancestors, roots and leaves.
-#include "core/graph/shortest_path.hpp"
 #include "features/questions/calls.hpp"
+#include "features/questions/membership.hpp"
 #include "graph/api/arguments.hpp"
 
 namespace dag::questions {
@@ -39,23 +39,6 @@ void return_relatives(pg::Call& call, Direction direction) {
         });
 }
 
-bool reaches_along(Graph& graph, Node from, Node to, const graph::EdgeTypes& types) {
-    if (Topology* topology = graph.cached()) {
-        const Edge ends{topology->find(from).value(), topology->find(to).value()};
-        if (types.are_all()) {
-            return topology->reaches(ends.source, ends.target);
-        }
-        auto follows = types.in(*topology);
-        return topology->reaches(ends.source, ends.target,
-                                 [&](Label label) { return follows(label); });
-    }
-    return !shortest_path(from, to, [&](Node node, Direction direction, const auto& visit) {
-                return graph.scan_edges(node, direction, [&](Node far, std::string_view label) {
-                    return !types.include(label) || visit(far);
-                });
-            }).empty();
-}
-
 void return_ends(pg::Call& call, Direction without) {
     Reader reader;
     Graph& graph = open_graph(call, reader);
@@ -75,16 +58,7 @@ PG_DAG_FUNCTION(dag_ancestors) {
 }
 
 PG_DAG_FUNCTION(dag_is_ancestor) {
-    Reader reader;
-    Graph& graph = open_graph(call, reader);
-    if (call.is_null(1) || call.is_null(2)) {
-        call.return_value({});
-        return;
-    }
-    const graph::EdgeTypes types = graph::types_argument(call, 3);
-    const std::optional<Node> from = find_argument(graph, call, 1);
-    const std::optional<Node> to = from ? find_argument(graph, call, 2) : std::nullopt;
-    call.return_value(from && to && *from != *to && reaches_along(graph, *from, *to, types));
+    call.return_value(Membership::of(call).is_ancestor(call, 1, 2));
 }
 
 PG_DAG_FUNCTION(dag_roots) {

@@ -6,7 +6,7 @@
 CREATE OR REPLACE FUNCTION dag_private.rows_support(internal) RETURNS internal
     AS 'MODULE_PATHNAME', 'dag_rows_support' LANGUAGE c STRICT;
 
--- Only the estimates of pg/planner/estimates.hpp, which that one gives too.
+-- Only the estimates of pg/planner/estimates.cpp, which that one gives too.
 CREATE OR REPLACE FUNCTION dag_private.estimate_support(internal) RETURNS internal
     AS 'MODULE_PATHNAME', 'dag_estimate_support' LANGUAGE c STRICT;
 

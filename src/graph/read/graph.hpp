@@ -95,6 +95,8 @@ public:
     // The topology if it is at hand, and the topology whatever it costs.
     Topology* cached() { return has_asked_cache_ ? topology_.get() : ask_cache(); }
     Topology& topology();
+    // What cached() gives. It does not change while the snapshot and the command stay the same.
+    std::shared_ptr<Topology> share_cached() { return cached() != nullptr ? topology_ : nullptr; }
 
 private:
     friend class Writer;

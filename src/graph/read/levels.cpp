@@ -203,6 +203,10 @@ Levels find_levels(Reader& reader, Graph& graph, std::span<const Node> starts,
     if (starts.empty()) {
         return {{}, {{&graph, 0, 0, 0}}};
     }
+    if (graph.source() != nullptr && starts.size() == 1 && search.enough == SIZE_MAX &&
+        search.max_depth == INT32_MAX) {
+        graph.source()->expect_cone(starts.front(), search.direction);
+    }
     return Searcher(reader, graph, search).run(starts);
 }
 

@@ -3,12 +3,13 @@
 
 #include "core/base/interrupts.hpp"
 #include "pg/index/access_method.hpp"
+#include "pg/planner/hooks.hpp"
 #include "pg/planner/view_planning.hpp"
 #include "pg/server/roles.hpp"
 #include "pg/server/server.hpp"
 #include "pg/server/transaction.hpp"
 
-#include "pg/planner/rows_scan.hpp"
+#include "pg/boundary/backend.hpp"
 
 extern "C" {
 #include "miscadmin.h"
@@ -69,7 +70,7 @@ void _PG_init() {
     install_index_hooks();
     MarkGUCPrefixReserved("pg_dag");
     define_projects_setting();
-    install_rows_scan();
+    install_planner_hooks();
     install_view_planning();
     install_transaction_hooks();
     dag::interrupt_hook = check_for_interrupts;

@@ -15,7 +15,8 @@ extern "C" {
 
 namespace dag::pg {
 
-void install_rows_scan();
+// For a relation that is a call of such a function.
+void add_rows_scan_path(RelOptInfo* rel);
 
 // Takes the columns that it needs if that node is the caller, and returns whether it is.
 bool return_columns_to_scan(FunctionCallInfo info, std::size_t count,

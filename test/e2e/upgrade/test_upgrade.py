@@ -34,7 +34,7 @@ def test_public_gets_only_the_questions_and_the_functions_of_the_types(old):
     )
     for name, volatility in some(functions):
         is_of_a_type = name.startswith(("cone_", "hash256_")) and volatility == "i"
-        assert is_of_a_type or f"dag.{name}" in questions, name
+        assert is_of_a_type or {f"dag.{name}", f"dag_private.{name}"} & set(questions), name
 
 
 def test_each_role_still_sees_what_it_did(old):

@@ -1,0 +1,156 @@
+// The executor's half of the node that table_scan_plan.cpp explains.
+#include <boost/sort/spreadsort/integer_sort.hpp>
+
+#include "pg/planner/cone_scan.hpp"
+
+extern "C" {
+#include "access/tableam.h"
+#include "executor/executor.h"
+#include "miscadmin.h"
+#include "utils/rel.h"
+}
+
+namespace dag::pg {
+namespace {
+
+struct Place {
+    std::uint64_t address;
+    std::size_t row;
+    bool operator<(const Place& other) const { return address < other.address; }
+};
+
+struct TableScan : ConeScan {
+    const List* sources() const {
+        return static_cast<const List*>(lsecond(plan()->custom_private));
+    }
+
+    MemoryContext memory;
+    // Both null if no column of the table is read.
+    IndexFetchTableData* fetch;
+    TupleTableSlot* fetched;
+    bool has_rows;
+    std::size_t count;
+    std::size_t next;
+    Place* places;
+    // For each column that comes from the cone, by row.
+    const Datum** columns;
+};
+
+void keep_rows(TableScan& scan, std::span<const ConeRow> rows) {
+    const TupleDesc types = scan.base.ss.ss_ScanTupleSlot->tts_tupleDescriptor;
+    std::vector<std::string_view> keys;
+    for (int place = 0; place < types->natts; ++place) {
+        const int source = list_nth_int(scan.sources(), place);
+        if (source >= from_nowhere) {
+            continue;
+        }
+        Column column(scan.memory, rows.size());
+        if (source == from_key) {
+            keys.resize(rows.size());
+            std::ranges::transform(rows, keys.begin(), &ConeRow::key);
+            column.add_as(TupleDescAttr(types, place)->atttypid, keys);
+        } else {
+            column.add(rows.size(), [&](std::size_t row) { return Value(rows[row].depth); });
+        }
+        scan.columns[place] = column.datums();
+    }
+    scan.places = static_cast<Place*>(
+        guard([&] { return MemoryContextAllocHuge(scan.memory, rows.size() * sizeof(Place)); }));
+    for (std::size_t row = 0; row < rows.size(); ++row) {
+        scan.places[row] = {rows[row].address, row};
+    }
+    if (scan.fetch != nullptr) {
+        boost::sort::spreadsort::integer_sort(
+            scan.places, scan.places + rows.size(),
+            [](const Place& place, unsigned bits) { return place.address >> bits; });
+    }
+    scan.count = rows.size();
+}
+
+void fetch_row(TableScan* scan, std::uint64_t address) {
+    ItemPointerData pointer;
+    ItemPointerSet(&pointer, static_cast<BlockNumber>(address >> 16),
+                   static_cast<OffsetNumber>(address));
+    bool has_more = false;
+    if (!table_index_fetch_tuple(scan->fetch, &pointer, scan->base.ss.ps.state->es_snapshot,
+                                 scan->fetched, &has_more, nullptr)) {
+        elog(ERROR, "a row of a cone is not visible in \"%s\"",
+             RelationGetRelationName(scan->base.ss.ss_currentRelation));
+    }
+}
+
+TupleTableSlot* next_row(ScanState* state) {
+    auto* const scan = reinterpret_cast<TableScan*>(state);
+    TupleTableSlot* const slot = ExecClearTuple(state->ss_ScanTupleSlot);
+    if (!scan->has_rows) {
+        MemoryContextReset(scan->memory);
+        scan->count = 0;
+        scan->call([&](const Call& cone) {
+            questions->rows(cone, RelationGetRelid(state->ss_currentRelation),
+                            [&](std::span<const ConeRow> rows) { keep_rows(*scan, rows); });
+        });
+        scan->has_rows = true;
+    }
+    if (scan->next == scan->count) {
+        return slot;
+    }
+    const Place place = scan->places[scan->next++];
+    if (scan->fetch != nullptr) {
+        fetch_row(scan, place.address);
+    }
+    const List* const sources = scan->sources();
+    for (int column = 0; column < list_length(sources); ++column) {
+        const int source = list_nth_int(sources, column);
+        slot->tts_isnull[column] = source == from_nowhere;
+        if (source != from_nowhere) {
+            slot->tts_values[column] =
+                source > 0 ? slot_getattr(scan->fetched, source, &slot->tts_isnull[column])
+                           : scan->columns[column][place.row];
+        }
+    }
+    return ExecStoreVirtualTuple(slot);
+}
+
+void begin(CustomScanState* state, EState* executor, int) {
+    auto* const scan = reinterpret_cast<TableScan*>(state);
+    scan->begin();
+    scan->memory =
+        AllocSetContextCreate(CurrentMemoryContext, "pg_dag rows", ALLOCSET_DEFAULT_SIZES);
+    const List* const sources = scan->sources();
+    scan->columns = static_cast<const Datum**>(palloc(list_length(sources) * sizeof(Datum*)));
+    for (int column = 0; scan->fetch == nullptr && column < list_length(sources); ++column) {
+        if (list_nth_int(sources, column) > 0) {
+            scan->fetch = table_index_fetch_begin(state->ss.ss_currentRelation);
+            scan->fetched =
+                table_slot_create(state->ss.ss_currentRelation, &executor->es_tupleTable);
+        }
+    }
+}
+
+const CustomExecMethods exec_methods = [] {
+    CustomExecMethods methods{};
+    methods.CustomName = "pg_dag rows";
+    methods.BeginCustomScan = begin;
+    methods.ExecCustomScan = [](CustomScanState* state) {
+        return ExecScan(&state->ss, next_row, [](ScanState*, TupleTableSlot*) { return true; });
+    };
+    methods.EndCustomScan = [](CustomScanState* state) {
+        if (IndexFetchTableData* const fetch = reinterpret_cast<TableScan*>(state)->fetch) {
+            table_index_fetch_end(fetch);
+        }
+    };
+    methods.ReScanCustomScan = [](CustomScanState* state) {
+        auto* const scan = reinterpret_cast<TableScan*>(state);
+        scan->has_rows &= state->ss.ps.chgParam == nullptr;
+        scan->next = 0;
+        ExecScanReScan(&state->ss);
+    };
+    return methods;
+}();
+
+}  // namespace
+
+const CustomScanMethods table_scan_methods{
+    "pg_dag rows", [](CustomScan*) { return ConeScan::create<TableScan>(exec_methods); }};
+
+}  // namespace dag::pg
