@@ -8,7 +8,7 @@ read -ra topics <<<"${TOPICS:-}"
 scripts/install-packages.sh extension programs test bench
 scripts/install-node.sh test/bench/node
 build_extension
-if [[ -z ${TOPICS:-} || $TOPICS == *relay* || $TOPICS == *viewer* || $TOPICS == *workers* ]]; then
+if [[ -z ${TOPICS:-} || $TOPICS =~ access|relay|viewer|workers ]]; then
     build_programs
 fi
 # Commits are durable, as in production; the rest keeps both sides in memory.

@@ -109,6 +109,17 @@ class Bench:
             *self._verdict(ratio, at_most, at_least),
         )
 
+    def against_peers(self, work, ours_ms, peers_ms, is_met):
+        """Several ways to write one query, against the best of several peers."""
+        self._row(
+            work,
+            f"{', '.join(map(figure, ours_ms))} ms",
+            f"{', '.join(f'{peer} {figure(time)}' for peer, time in peers_ms.items())} ms",
+            f"{figure(max(ours_ms) / min(peers_ms.values()))}×",
+            "≤ 3, and ≤ the CTE",
+            is_met,
+        )
+
     def amount(self, work, value, unit, at_most=None, at_least=None):
         self._row(work, f"{figure(value)} {unit}", "", "", *self._verdict(value, at_most, at_least))
 

@@ -16,7 +16,7 @@ def running(dsn, scripts, clients, seconds):
         command = ["pgbench", "-n", "-Mprepared", f"-c{clients}", f"-T{seconds}", "--max-tries=10"]
         for number, (script, weight) in enumerate(scripts.items()):
             path = pathlib.Path(folder, str(number))
-            path.write_text(script)
+            path.write_text(script + ";\n")
             command += ["-f", f"{path}@{weight}"]
         with subprocess.Popen([*command, dsn], stdout=subprocess.PIPE, text=True) as process:
 

@@ -22,7 +22,7 @@ TREE = f"""
 B_TREES = "ALTER TABLE {0} ADD PRIMARY KEY (id); CREATE INDEX ON {0} (parent_id)"
 INSERT = f"\\set parent random(1, {ROWS})\nINSERT INTO {{0}} (parent_id) VALUES (:parent)"
 MOVE = f"""\\set id random(2, {ROWS})
-    \\set parent random(1, :id - 1)
+\\set parent random(1, :id - 1)
     UPDATE {{0}} SET parent_id = :parent WHERE id = :id"""
 CTE = """WITH RECURSIVE below (id) AS (
              SELECT id FROM indexed WHERE parent_id = {0}
