@@ -95,6 +95,9 @@ std::optional<pg::Estimate> estimate(const pg::PlannedCall& call) {
         return std::nullopt;
     }
     const std::string_view name = call.function;
+    if (name == "tree" && call.keys.empty()) {
+        return pg::Estimate{count_nodes(*graph), 0};
+    }
     const bool is_backward = name == "backward_cone" || name.starts_with("ancestors");
     if (is_backward || name == "forward_cone" || name.starts_with("descendants") ||
         name == "roll_up" || name == "tree") {

@@ -52,6 +52,10 @@ void add_table_join_path(PlannerInfo* root, RelOptInfo* join, RelOptInfo* table,
                          RelOptInfo* function, JoinPathExtraData* extra);
 void add_count_path(PlannerInfo* root, RelOptInfo* input, RelOptInfo* output);
 
+// For a relation that may be a function with SUPPORT dag_private.stream_support.
+void use_stream_scan(PlannerInfo* root, RelOptInfo* rel, const RangeTblEntry* entry);
+
+extern const CustomScanMethods stream_scan_methods;
 extern const CustomScanMethods probe_scan_methods;
 extern const CustomScanMethods count_scan_methods;
 // Its second custom_private says for each column of custom_scan_tlist where the value comes from: a

@@ -1,4 +1,4 @@
-// Row estimates, for functions with SUPPORT dag_private.rows_support or
+// Row estimates, for functions with SUPPORT dag_private.rows_support, stream_support or
 // dag_private.estimate_support.
 #include "pg/server/user_function.hpp"
 #include "pg/values/keys.hpp"
@@ -137,6 +137,10 @@ std::optional<Estimate> estimate_cone(PlannerInfo* root, ConeCall cone) {
 
 // Being asked also loads the library, and so its hooks, in time for the plan.
 PG_DAG_FUNCTION(dag_rows_support) {
+    answer(call);
+}
+
+PG_DAG_FUNCTION(dag_stream_support) {
     answer(call);
 }
 

@@ -39,6 +39,7 @@ void on_relation(PlannerInfo* root, RelOptInfo* rel, Index index, RangeTblEntry*
     }
     allow_parallel_questions(root, rel, entry);
     add_table_paths(root, rel);
+    use_stream_scan(root, rel, entry);
     FuncExpr* const call = rows_function_of(entry);
     if (call == nullptr || rel->reloptkind != RELOPT_BASEREL || IS_DUMMY_REL(rel) ||
         !is_plain_select(root) || !uses_only_columns(rel)) {
@@ -80,7 +81,7 @@ bool on_statistics(PlannerInfo* root, RangeTblEntry* entry, AttrNumber column,
     const FuncExpr* const call = rows_function_of(entry);
     const std::string_view name = call == nullptr ? "" : get_func_name(call->funcid);
     const bool has_graph_first = name.ends_with("_cone");
-    if (call != nullptr && name != "tree" && column == (has_graph_first ? 2 : 1)) {
+    if (call != nullptr && column == (has_graph_first ? 2 : 1)) {
         statistics->isunique = true;
         return true;
     }
@@ -91,7 +92,8 @@ bool on_statistics(PlannerInfo* root, RangeTblEntry* entry, AttrNumber column,
 
 void install_planner_hooks() {
     for (const CustomScanMethods* methods :
-         {&rows_scan_methods, &probe_scan_methods, &count_scan_methods, &table_scan_methods}) {
+         {&rows_scan_methods, &stream_scan_methods, &probe_scan_methods, &count_scan_methods,
+          &table_scan_methods}) {
         RegisterCustomScanMethods(methods);
     }
     next_relation_hook = std::exchange(set_rel_pathlist_hook, on_relation);

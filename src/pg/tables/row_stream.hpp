@@ -2,9 +2,9 @@
 //
 // Such a function returns one row a call, out of batches that it reads as they are needed. A
 // Function Scan would still fetch all rows before it gave the first. So for a function declared
-// with SUPPORT dag_private.stream_support, stream_scan.cpp puts a node in its place that fetches
-// them one at a time. The function's first column must be a bigint that ascends: the planner is
-// told so, and ORDER BY that column needs no sort.
+// with SUPPORT dag_private.stream_support, pg/planner/stream_scan.cpp puts a node in its place that
+// fetches them one at a time. The function's first column must be a bigint that ascends: the
+// planner is told so, and ORDER BY that column needs no sort.
 #pragma once
 
 #include <memory>

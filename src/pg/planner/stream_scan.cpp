@@ -1,8 +1,5 @@
-// The plan node of row_stream.hpp. The server calls these functions directly, and they may
-// ereport: no object here has a destructor.
-#include "pg/boundary/call.hpp"
-
-#include "pg/boundary/backend.hpp"
+// The plan node of pg/tables/row_stream.hpp.
+#include "pg/planner/cone_scan.hpp"
 
 extern "C" {
 #include "access/htup_details.h"
@@ -12,23 +9,17 @@ extern "C" {
 #include "executor/executor.h"
 #include "funcapi.h"
 #include "miscadmin.h"
-#include "nodes/extensible.h"
 #include "nodes/makefuncs.h"
 #include "optimizer/optimizer.h"
 #include "optimizer/pathnode.h"
 #include "optimizer/paths.h"
 #include "optimizer/restrictinfo.h"
-#include "optimizer/tlist.h"
-#include "utils/lsyscache.h"
 }
 
-extern "C" std::uintptr_t dag_estimate_support(FunctionCallInfo info);
 extern "C" std::uintptr_t dag_stream_support(FunctionCallInfo info);
 
 namespace dag::pg {
 namespace {
-
-using ::Node;
 
 // The plan's custom_exprs is the call, and its custom_scan_tlist has a Var for each column in use.
 // Its custom_private has the numbers of those columns.
@@ -111,14 +102,6 @@ const CustomExecMethods exec_methods = [] {
     return methods;
 }();
 
-const CustomScanMethods scan_methods{"pg_dag stream", [](CustomScan*) {
-                                         auto* scan =
-                                             static_cast<StreamScan*>(palloc0(sizeof(StreamScan)));
-                                         NodeSetTag(scan, T_CustomScanState);
-                                         scan->base.methods = &exec_methods;
-                                         return reinterpret_cast<Node*>(scan);
-                                     }};
-
 Node* call_of(const RangeTblEntry* entry) {
     return linitial_node(RangeTblFunction, entry->functions)->funcexpr;
 }
@@ -126,22 +109,17 @@ Node* call_of(const RangeTblEntry* entry) {
 Plan* make_plan(PlannerInfo* root, RelOptInfo* rel, CustomPath*, List* targets, List* clauses,
                 List*) {
     CustomScan* scan = makeNode(CustomScan);
-    scan->methods = &scan_methods;
+    scan->methods = &stream_scan_methods;
     scan->scan.plan.targetlist = targets;
     scan->scan.plan.qual = extract_actual_clauses(clauses, false);
     scan->custom_exprs = lappend(NIL, call_of(root->simple_rte_array[rel->relid]));
 
-    List* const mentions = pull_var_clause(
-        reinterpret_cast<Node*>(list_concat_copy(rel->reltarget->exprs, scan->scan.plan.qual)),
-        PVC_RECURSE_PLACEHOLDERS);
-    for (int place = 0; place < list_length(mentions); ++place) {
-        Var* const column = list_nth_node(Var, mentions, place);
-        if (column->varno == static_cast<int>(rel->relid) &&
-            !list_member_int(scan->custom_private, column->varattno)) {
-            scan->custom_scan_tlist =
-                add_to_flat_tlist(scan->custom_scan_tlist, lappend(NIL, column));
-            scan->custom_private = lappend_int(scan->custom_private, column->varattno);
-        }
+    scan->custom_scan_tlist =
+        columns_used(list_concat_copy(rel->reltarget->exprs, scan->scan.plan.qual), rel->relids);
+    for (int place = 0; place < list_length(scan->custom_scan_tlist); ++place) {
+        const Var* const column =
+            castNode(Var, list_nth_node(TargetEntry, scan->custom_scan_tlist, place)->expr);
+        scan->custom_private = lappend_int(scan->custom_private, column->varattno);
     }
     // An empty list would mean all columns.
     scan->custom_private = lappend_int(scan->custom_private, 1);
@@ -159,17 +137,8 @@ const CustomPathMethods path_methods = [] {
 // rows whose columns have been renamed.
 bool is_stream(const PlannerInfo* root, RelOptInfo* rel, const RangeTblEntry* entry) {
     if (entry->rtekind != RTE_FUNCTION || entry->funcordinality ||
-        list_length(entry->functions) != 1 || !IsA(call_of(entry), FuncExpr) ||
+        list_length(entry->functions) != 1 || !has_support(call_of(entry), dag_stream_support) ||
         rel->reloptkind != RELOPT_BASEREL || IS_DUMMY_REL(rel) || root->rowMarks != NIL) {
-        return false;
-    }
-    const Oid support = get_func_support(castNode(FuncExpr, call_of(entry))->funcid);
-    if (!OidIsValid(support)) {
-        return false;
-    }
-    FmgrInfo function;
-    fmgr_info(support, &function);
-    if (function.fn_addr != dag_stream_support) {
         return false;
     }
     Bitmapset* columns = nullptr;
@@ -191,13 +160,13 @@ List* order_by_first_column(PlannerInfo* root, const RelOptInfo* rel) {
 #endif
 }
 
-set_rel_pathlist_hook_type next_hook = nullptr;
+}  // namespace
+
+const CustomScanMethods stream_scan_methods{
+    "pg_dag stream", [](CustomScan*) { return ConeScan::create<StreamScan>(exec_methods); }};
 
 // It takes the Function Scan's estimates and its place, since no estimate can show that to be safe.
-void use_stream_scan(PlannerInfo* root, RelOptInfo* rel, Index index, RangeTblEntry* entry) {
-    if (next_hook != nullptr) {
-        next_hook(root, rel, index, entry);
-    }
+void use_stream_scan(PlannerInfo* root, RelOptInfo* rel, const RangeTblEntry* entry) {
     if (!is_stream(root, rel, entry)) {
         return;
     }
@@ -210,22 +179,6 @@ void use_stream_scan(PlannerInfo* root, RelOptInfo* rel, Index index, RangeTblEn
     path->methods = &path_methods;
     rel->pathlist = NIL;
     add_path(rel, &path->path);
-}
-
-}  // namespace
-
-// The planner asks for a function's rows before it looks for paths.
-PG_DAG_FUNCTION(dag_stream_support) {
-    static bool is_installed = false;
-    guard([&] {
-        if (!is_installed) {
-            RegisterCustomScanMethods(&scan_methods);
-            next_hook = set_rel_pathlist_hook;
-            set_rel_pathlist_hook = use_stream_scan;
-            is_installed = true;
-        }
-        call.return_datum(dag_estimate_support(call.info()));
-    });
 }
 
 }  // namespace dag::pg
