@@ -17,17 +17,17 @@ void report(std::string_view finding, std::string_view key, std::string_view rem
               << std::flush;
 }
 
-Task<std::size_t> report_unnamed(Loop& loop, Pool& pool, Storage& storage) {
+Task<std::size_t> report_unreferenced(Loop& loop, Pool& pool, Storage& storage) {
     std::vector<StoredFile> files;
     const std::function<void()> list = [&] { files = storage.files_in(items_folder); };
     co_await loop.offload(list);
     std::vector<std::string> young;
     std::vector<std::string> old;
-    std::set<std::string> unnamed;
+    std::set<std::string> unreferenced;
     for (const StoredFile& file : files) {
         const bool is_young = std::time(nullptr) - file.modified < settling_seconds;
         if (!is_utf8(file.key)) {
-            unnamed.insert(file.key);
+            unreferenced.insert(file.key);
         } else if (!is_young || !is_spool(file.key)) {
             (is_young ? young : old).push_back(file.key);
         }
@@ -37,12 +37,12 @@ Task<std::size_t> report_unnamed(Loop& loop, Pool& pool, Storage& storage) {
     find.bind(array_literal(young)).bind(array_literal(old));
     const Rows rows = co_await pool.run(find);
     for (const std::string& key : rows.first_column()) {
-        unnamed.insert(key);
+        unreferenced.insert(key);
     }
-    for (const std::string& key : unnamed) {
+    for (const std::string& key : unreferenced) {
         report("unnamed", key, "no row names it");
     }
-    co_return unnamed.size();
+    co_return unreferenced.size();
 }
 
 }  // namespace
@@ -86,7 +86,7 @@ Task<bool> check_storage(Loop& loop, Pool& pool, Storage& storage, StorageGuard&
             ++findings;
         }
     }
-    findings += co_await report_unnamed(loop, pool, storage);
+    findings += co_await report_unreferenced(loop, pool, storage);
     std::cerr << "files checked: " << rows.size() << "; findings: " << findings << '\n';
     co_return findings == 0;
 }
@@ -98,7 +98,7 @@ Task<> adopt_storage(StorageGuard& guard, Quarantine& quarantine) {
         throw std::invalid_argument(status.fault + "; if that one is gone, first delete its " +
                                     owner_key);
     }
-    const std::size_t moved = co_await quarantine.recover_unnamed_files();
+    const std::size_t moved = co_await quarantine.recover_unreferenced_files();
     co_await guard.adopt(status);
     co_await quarantine.review();
     std::cout << "The storage is now this database's. Files that no row names, moved to "

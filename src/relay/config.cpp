@@ -66,7 +66,7 @@ const Setting settings[] = {
     {"poll_interval", &Config::poll_interval, "200ms", "Between reads of events without NOTIFY"},
     {"ping_interval", &Config::ping_interval, "15s", "Between pings on a quiet stream"},
     {"sweep_interval", &Config::sweep_interval, "30s", "Between runs of dag.sweep()"},
-    {"orphan_age", &Config::orphan_age, "1h", "When a file that no row names is quarantined"},
+    {"orphan_age", &Config::orphan_age, "1h", "When an unreferenced file is quarantined"},
     {"quarantine_time", &Config::quarantine_time, "14d", "How long it is then kept"},
     {"url_lifetime", &Config::url_lifetime, "15min", "How long a signed download URL works"},
 };
@@ -163,7 +163,7 @@ std::optional<Config> load_config(int argc, char** argv) {
     auto* path = app.add_option("--config")->description("A YAML file of settings");
     path->envname("PG_DAG_RELAY_CONFIG")->type_name("FILE");
     auto* check = app.add_flag("--check-storage")
-                      ->description("List missing, damaged and unnamed files, and exit");
+                      ->description("List missing, damaged and unreferenced files, and exit");
     auto* adopt = app.add_flag("--adopt-storage")
                       ->description("Make the storage this database's after a restore, and exit");
     auto* admin = app.add_option("--create-admin")

@@ -5,6 +5,7 @@ import psycopg2
 import pytest
 
 from support.database import Session, refused
+from support.inputs import some
 from support.oracle import payload_of
 
 SECRET = "s3cret"
@@ -147,9 +148,9 @@ def test_a_view_shows_a_condition_no_hidden_value(db, tenant, view):
     assert SECRET in str(db.rows(f"TABLE dag.{view}")) and SECRET not in str(
         tenant.rows(f"TABLE dag.{view}")
     )
-    for column in db.column(
+    for column in some(db.column(
         "SELECT attname FROM pg_attribute WHERE attrelid = %s::regclass", f"dag.{view}"
-    ):
+    )):
         tenant.run(f"SELECT count(*) FROM dag.{view} WHERE peek({column}::text)")
 
 

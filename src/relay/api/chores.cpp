@@ -104,7 +104,7 @@ Task<> Chores::tend_storage() {
         co_await quarantine_.take_in_queued_files();
     }
     if (co_await take_turn("orphans", config_.orphan_age)) {
-        co_await quarantine_.queue_orphans();
+        co_await quarantine_.queue_unreferenced_files();
     }
     if (co_await take_turn("quarantine", std::min(config_.orphan_age, config_.quarantine_time))) {
         co_await quarantine_.review();

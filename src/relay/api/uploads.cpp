@@ -41,7 +41,7 @@ private:
     bool is_taken_ = false;
 };
 
-// If this fails, the file is found later as an orphan.
+// If this fails, the file is found later as unreferenced.
 Task<> Transfers::discard(const std::string& key) {
     try {
         Query cancel("SELECT dag.api_cancel_upload($1)");

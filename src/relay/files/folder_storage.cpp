@@ -143,7 +143,7 @@ private:
         return entries;
     }
 
-    // Under items/, so that those of a crashed relay are found as orphans.
+    // Under items/, so that those of a crashed relay are found as unreferenced.
     std::unique_ptr<Spool> create_own_spool() {
         fs::create_directories(root_ / "items");
         return std::make_unique<Spool>(root_ / "items");

@@ -57,7 +57,7 @@ Task<std::vector<std::string>> Quarantine::list_items(std::time_t written_by) {
     co_return keys;
 }
 
-Task<> Quarantine::queue_orphans() {
+Task<> Quarantine::queue_unreferenced_files() {
     co_await guard_.require();
     const std::time_t now = std::time(nullptr);
     std::vector<std::string> keys = co_await list_items(now - seconds_in(config_.orphan_age) - 1);
@@ -105,16 +105,16 @@ Task<> Quarantine::take_in_queued_files() {
         const auto batch = batch_at(keys, start);
         Query recheck("SELECT dag.api_orphans($1)");
         recheck.bind(array_literal(std::vector(batch.begin(), batch.end())));
-        const Rows unnamed = co_await pool_.run(recheck);
-        const std::vector<std::string> orphans = unnamed.first_column();
-        const std::vector<std::string> gone = co_await move_all(orphans, quarantine_folder);
+        const Rows unreferenced = co_await pool_.run(recheck);
+        const std::vector<std::string> keys_left = unreferenced.first_column();
+        const std::vector<std::string> gone = co_await move_all(keys_left, quarantine_folder);
         Query done("SELECT dag.files_removed($1)");
         done.bind(array_literal(gone));
         co_await pool_.run(done);
     }
 }
 
-Task<std::size_t> Quarantine::recover_unnamed_files() {
+Task<std::size_t> Quarantine::recover_unreferenced_files() {
     // A newer database may have recorded what this one knows only as an upload under way.
     const Query abandon("SELECT dag.api_abandon_uploads(NULL, '0')");
     co_await pool_.run(abandon);
@@ -122,8 +122,8 @@ Task<std::size_t> Quarantine::recover_unnamed_files() {
     std::erase_if(keys, is_spool);
     Query find("SELECT dag.api_orphans($1)");
     find.bind(array_literal(keys));
-    const Rows unnamed = co_await pool_.run(find);
-    keys = unnamed.first_column();
+    const Rows unreferenced = co_await pool_.run(find);
+    keys = unreferenced.first_column();
     const std::vector<std::string> moved = co_await move_all(keys, recovered_folder);
     if (moved.size() < keys.size()) {
         throw std::runtime_error("some files could not be moved; the storage is not adopted");

@@ -14,13 +14,13 @@ public:
         : loop_(loop), config_(config), pool_(pool), storage_(storage), guard_(guard) {}
 
     // Queues the old files without a row, as deleting a row queues its file.
-    Task<> queue_orphans();
+    Task<> queue_unreferenced_files();
     Task<> take_in_queued_files();
     // Puts back what is named again, and removes what has been kept long enough.
     Task<> review();
 
     // Moves all that no row names to recovered/, and returns how many files that were.
-    Task<std::size_t> recover_unnamed_files();
+    Task<std::size_t> recover_unreferenced_files();
 
     // The keys under items/ that the database can be asked about.
     Task<std::vector<std::string>> list_items(std::time_t written_by);
