@@ -148,9 +148,9 @@ def test_a_view_shows_a_condition_no_hidden_value(db, tenant, view):
     assert SECRET in str(db.rows(f"TABLE dag.{view}")) and SECRET not in str(
         tenant.rows(f"TABLE dag.{view}")
     )
-    for column in some(db.column(
-        "SELECT attname FROM pg_attribute WHERE attrelid = %s::regclass", f"dag.{view}"
-    )):
+    for column in some(
+        db.column("SELECT attname FROM pg_attribute WHERE attrelid = %s::regclass", f"dag.{view}")
+    ):
         tenant.run(f"SELECT count(*) FROM dag.{view} WHERE peek({column}::text)")
 
 
