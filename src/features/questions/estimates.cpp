@@ -71,7 +71,10 @@ double estimate_cone(graph::Reader& reader, Graph& graph, Node start, const pg::
 
 double estimate_cones(graph::Reader& reader, Graph& graph, const pg::PlannedCall& call,
                       Direction direction) {
-    if (call.keys.empty()) {
+    // Without an image, a stored graph's rows would be read twice.
+    const bool is_dear =
+        !call.is_decisive && graph.source() == nullptr && graph.cached() == nullptr;
+    if (call.keys.empty() || is_dear) {
         return guess_cone(graph.header(), call.max_depth);
     }
     const std::size_t stride = 1 + call.keys.size() / most_keys_looked_at;
