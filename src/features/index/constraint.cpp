@@ -8,7 +8,6 @@
 #include "features/index/refusal.hpp"
 #include "pg/boundary/memory.hpp"
 #include "pg/index/access_method.hpp"
-#include "pg/index/replication_origin.hpp"
 #include "pg/server/transaction.hpp"
 
 namespace dag::index {
@@ -96,12 +95,10 @@ void check_batches(std::size_t first, bool is_commit) {
 }
 
 void before_commit(bool) {
-    pg::without_origin_progress([] {
-        end_definition();
-        if (!batches.empty()) {
-            check_batches(0, true);
-        }
-    });
+    end_definition();
+    if (!batches.empty()) {
+        check_batches(0, true);
+    }
 }
 
 void after_rollback(std::uint32_t subtransaction) noexcept {

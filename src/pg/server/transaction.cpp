@@ -10,6 +10,7 @@
 extern "C" {
 #include "access/xact.h"
 #include "miscadmin.h"
+#include "replication/origin.h"
 #include "utils/snapmgr.h"
 }
 
@@ -37,9 +38,13 @@ void before_commit(bool is_prepare) {
     // An error ends the transaction, and the next one sets both anew.
     const bool was_read_only = std::exchange(XactReadOnly, false);
     const int level = std::exchange(XactIsoLevel, XACT_READ_COMMITTED);
+    // A subscription's worker has set this already. If a check fails, the abort would record it,
+    // and the refused transaction would count as applied.
+    const XLogRecPtr applied = std::exchange(replorigin_session_origin_lsn, InvalidXLogRecPtr);
     for (const auto& [phase, calls] : hooks()) {
         calls.before_commit(is_prepare);
     }
+    replorigin_session_origin_lsn = applied;
     XactReadOnly = was_read_only;
     XactIsoLevel = level;
 }
