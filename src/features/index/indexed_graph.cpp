@@ -251,8 +251,9 @@ private:
         if (view_->rows_fetched() >= next_look_ahead_) [[unlikely]] {
             // Dead rows may lead it astray, so it goes only so far beyond what has proved to be
             // there.
-            view_->look_ahead(parts_, expected_.first, expected_.second, look_ahead_ *= 16);
-            next_look_ahead_ = view_->rows_fetched() + first_look_ahead;
+            const bool is_all =
+                view_->look_ahead(parts_, expected_.first, expected_.second, look_ahead_ *= 16);
+            next_look_ahead_ = is_all ? SIZE_MAX : view_->rows_fetched() + first_look_ahead;
         }
         std::optional<std::string_view> label;
         return view_->scan(

@@ -78,7 +78,7 @@ bool Replica::catch_up(const Subject& subject, Parts& parts) {
     const Codec codec(*subject.index);
     std::string buffer;
     for (std::size_t part = 0; part < positions_.size(); ++part) {
-        const auto add = [&](const Entry& entry) {
+        const auto take = [&](const Entry& entry) {
             if (entry.scope != subject.scope) {
                 return;
             }
@@ -87,20 +87,26 @@ bool Replica::catch_up(const Subject& subject, Parts& parts) {
                 Origin::of(part, entry.row),
                 entry.is_edge() ? number(codec.key_text(entry.far, buffer)) : AddedRow::no_node,
                 labels_.add(codec.attributes_text(entry.attributes, buffer)), added_count_++};
-            added_[static_cast<int>(Direction::forward)][source].push_back(row);
+            add(source, Direction::forward, row);
             if (entry.is_edge()) {
                 const Node target = std::exchange(row.far, source);
-                added_[static_cast<int>(Direction::backward)][target].push_back(row);
+                add(target, Direction::backward, row);
             }
         };
-        if (!read_log(parts.file(part), positions_[part], add)) {
+        if (!read_log(parts.file(part), positions_[part], take)) {
             return false;
         }
     }
     return true;
 }
 
-std::span<const Replica::AddedRow> Replica::added(Node node, Direction direction) const {
+void Replica::add(Node node, Direction direction, const AddedRow& row) {
+    has_added_.reserve(size());
+    has_added_.insert(node);
+    added_[static_cast<int>(direction)][node].push_back(row);
+}
+
+std::span<const Replica::AddedRow> Replica::find_added(Node node, Direction direction) const {
     const AddedRows& rows = added_[static_cast<int>(direction)];
     const auto found = rows.find(node);
     return found == rows.end() ? std::span<const AddedRow>()

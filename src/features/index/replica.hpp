@@ -66,7 +66,10 @@ public:
     bool catch_up(const Subject& subject, Parts& parts);
 
     std::uint32_t added_count() const { return added_count_; }
-    std::span<const AddedRow> added(Node node, Direction direction) const;
+    std::span<const AddedRow> added(Node node, Direction direction) const {
+        return has_added_.contains(node) ? find_added(node, direction)
+                                         : std::span<const AddedRow>();
+    }
     std::string_view added_label(Label label) const { return labels_[label]; }
 
     // Whether no path leads from one node to another, even through all rows. It may be false for
@@ -85,6 +88,9 @@ public:
 private:
     using AddedRows = boost::unordered_flat_map<Node, boost::container::small_vector<AddedRow, 1>>;
 
+    std::span<const AddedRow> find_added(Node node, Direction direction) const;
+    void add(Node node, Direction direction, const AddedRow& row);
+
     Image image_;
     ImageNote note_;
     std::int64_t stamp_ = 0;
@@ -94,6 +100,7 @@ private:
     Dictionary labels_;
     std::size_t text_bytes_ = 0;
     std::array<AddedRows, 2> added_;  // by direction
+    NodeSet has_added_;               // in either
     std::uint32_t added_count_ = 0;
     std::shared_ptr<Topology> plain_;
 };

@@ -20,24 +20,30 @@ bool View::has_had_vacuum(Parts& parts, std::size_t part) const {
     return read_meta(parts.file(part)).vacuums != pages_[part].vacuums;
 }
 
-bool View::look_at_row(Parts& parts, Origin origin, Memo& memo, std::uint32_t number) {
+bool View::is_on_visible_page(Parts& parts, Origin origin) {
     Pages& pages = pages_[origin.part()];
-    pg::Heap& table = parts.table(origin.part());
-    if (const Node block = origin.block(); !pages.known.contains(block)) {
-        const bool is_all_visible =
-            table.is_all_visible(block) && !has_had_vacuum(parts, origin.part());
+    const Node block = origin.block();
+    if (!pages.known.contains(block)) {
+        const bool is_all_visible = parts.table(origin.part()).is_all_visible(block) &&
+                                    !has_had_vacuum(parts, origin.part());
         pages.known.reserve(block + 1);
         pages.all_visible.reserve(block + 1);
         pages.known.insert(block);
         if (is_all_visible) {
             pages.all_visible.insert(block);
-            return true;
         }
+    }
+    return pages.all_visible.contains(block);
+}
+
+bool View::look_at_row(Parts& parts, Origin origin, Memo& memo, std::uint32_t number) {
+    if (is_on_visible_page(parts, origin) || memo.holds.contains(number)) {
+        return true;
     }
     if (!memo.known.contains(number)) {
         check_interrupts();
         ++rows_fetched_;
-        if (table.is_visible(origin.row())) {
+        if (parts.table(origin.part()).is_visible(origin.row())) {
             memo.holds.insert(number);
         }
         memo.known.insert(number);
@@ -45,42 +51,55 @@ bool View::look_at_row(Parts& parts, Origin origin, Memo& memo, std::uint32_t nu
     return memo.holds.contains(number);
 }
 
-void View::look_ahead(Parts& parts, Node start, Direction direction, std::size_t most_rows) {
+bool View::look_ahead(Parts& parts, Node start, Direction direction, std::size_t most_rows) {
     const Image& image = replica_->image();
     const bool is_forward = direction == Direction::forward;
     const Rows& rows = is_forward ? image.successors : image.predecessors;
     const auto origins = is_forward ? image.successor_origins : image.predecessor_origins;
     Memo& memo = memos_[static_cast<int>(direction)];
 
-    using Wanted = std::pair<std::uint64_t, std::uint32_t>;
     std::vector<Wanted> wanted;
-    std::vector<Node> queue;
+    std::vector<Node> stack;
     SparseSet seen;
-    const auto arrive = [&](Node node) {
-        if (node < image.size() && seen.insert(node)) {
-            queue.push_back(node);
-        }
-    };
-    arrive(start);
-    std::size_t steps = 0;
+    if (start < image.size()) {
+        stack.push_back(start);
+    }
     InterruptPoll poll;
-    for (std::size_t next = 0; next < queue.size() && steps < most_rows; ++next, poll.tick()) {
-        for (std::uint32_t entry = rows.offsets[queue[next]]; entry < rows.offsets[queue[next] + 1];
+    for (std::size_t steps = 0; !stack.empty() && steps < most_rows; poll.tick()) {
+        const Node node = stack.back();
+        stack.pop_back();
+        for (std::uint32_t entry = rows.offsets[node]; entry < rows.offsets[node + 1];
              ++entry, ++steps) {
             const bool is_known = memo.known.contains(entry);
-            if (!is_known) {
+            if (!is_known && !is_on_visible_page(parts, {origins[entry]})) {
                 wanted.emplace_back(origins[entry], entry);
             }
-            if (!is_known || memo.holds.contains(entry)) {
-                arrive(rows.neighbors[entry]);
+            if ((!is_known || memo.holds.contains(entry)) && seen.insert(rows.neighbors[entry])) {
+                stack.push_back(rows.neighbors[entry]);
             }
         }
     }
+    fetch_all(parts, std::move(wanted), memo);
+    return stack.empty();
+}
+
+void View::fetch_all(Parts& parts, std::vector<Wanted> wanted, Memo& memo) {
     boost::sort::spreadsort::integer_sort(
         wanted.begin(), wanted.end(),
         [](const Wanted& row, unsigned bits) { return row.first >> bits; });
+    std::vector<pg::RowAddress> rows;
+    for (std::size_t first = 0; first < wanted.size(); first += rows.size()) {
+        const std::size_t part = Origin{wanted[first].first}.part();
+        rows.clear();
+        for (std::size_t next = first;
+             next < wanted.size() && Origin{wanted[next].first}.part() == part; ++next) {
+            rows.push_back(Origin{wanted[next].first}.row());
+        }
+        parts.table(part).find_visible(
+            rows, [&](std::size_t place) { memo.holds.insert(wanted[first + place].second); });
+    }
     for (const auto& [origin, entry] : wanted) {
-        is_visible(parts, {origin}, memo, entry);
+        memo.known.insert(entry);
     }
 }
 

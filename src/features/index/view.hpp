@@ -61,7 +61,8 @@ public:
     bool has_lone_row(Parts& parts, Node node, FunctionRef<bool(std::string_view)> is_wanted);
 
     // Settles the first rows of a cone in the order of their pages, which is several times faster.
-    void look_ahead(Parts& parts, Node start, Direction direction, std::size_t most_rows);
+    // Returns whether those were all.
+    bool look_ahead(Parts& parts, Node start, Direction direction, std::size_t most_rows);
     std::size_t rows_fetched() const { return rows_fetched_; }
 
     // Whether every row is visible.
@@ -84,12 +85,17 @@ private:
         NodeSet all_visible;
     };
 
+    // An origin, and the number of its entry.
+    using Wanted = std::pair<std::uint64_t, std::uint32_t>;
+
     static constexpr int added_memo = 2;
 
     bool is_visible(Parts& parts, Origin origin, Memo& memo, std::uint32_t number) {
         return sees_all_ == true || pages_[origin.part()].all_visible.contains(origin.block()) ||
                look_at_row(parts, origin, memo, number);
     }
+    bool is_on_visible_page(Parts& parts, Origin origin);
+    static void fetch_all(Parts& parts, std::vector<Wanted> wanted, Memo& memo);
     bool look_at_row(Parts& parts, Origin origin, Memo& memo, std::uint32_t number);
     bool has_had_vacuum(Parts& parts, std::size_t part) const;
 

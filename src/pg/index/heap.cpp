@@ -1,10 +1,14 @@
 #include "pg/index/heap.hpp"
 
+#include <algorithm>
+#include <utility>
+
 #include "pg/server/advisory_lock.hpp"
 
 #include "pg/boundary/backend.hpp"
 
 extern "C" {
+#include "access/heapam.h"
 #include "access/htup_details.h"
 #include "access/subtrans.h"
 #include "access/tableam.h"
@@ -43,6 +47,39 @@ bool is_deleted_by_inserter(TupleTableSlot* slot) {
 bool is_kept_by_updater(TupleTableSlot* slot) {
     return HeapTupleHeaderIsHotUpdated(
         reinterpret_cast<BufferHeapTupleTableSlot*>(slot)->base.tuple->t_data);
+}
+
+// The rows of one page among many.
+struct PageOfRows {
+    Buffer buffer = InvalidBuffer;
+    std::size_t begin = 0;
+    std::size_t end = 0;
+};
+
+ItemId line_of(Buffer buffer, RowAddress row) {
+    const auto line =
+        std::clamp<OffsetNumber>(static_cast<OffsetNumber>(row), 1, MaxHeapTuplesPerPage);
+    return PageGetItemId(BufferGetPage(buffer), line);
+}
+
+PageOfRows pin_page(Relation table, std::span<const RowAddress> rows, std::size_t begin) {
+    PageOfRows page{InvalidBuffer, begin, begin};
+    if (begin < rows.size()) {
+        page.buffer = ReadBuffer(table, static_cast<BlockNumber>(rows[begin] >> 16));
+        __builtin_prefetch(BufferGetPage(page.buffer));
+        for (; page.end < rows.size() && rows[page.end] >> 16 == rows[begin] >> 16; ++page.end) {
+            __builtin_prefetch(line_of(page.buffer, rows[page.end]));
+        }
+    }
+    return page;
+}
+
+// Without the lock a line may be changing, which would only waste the hint.
+void prefetch_rows(const PageOfRows& page, std::span<const RowAddress> rows) {
+    for (std::size_t place = page.begin; place < page.end; ++place) {
+        __builtin_prefetch(BufferGetPage(page.buffer) +
+                           ItemIdGetOffset(line_of(page.buffer, rows[place])) % BLCKSZ);
+    }
 }
 
 TransactionId top_of(TransactionId transaction) {
@@ -90,6 +127,30 @@ bool Heap::is_visible(RowAddress row) {
         bool has_more = false;
         return table_index_fetch_tuple(fetch_, &pointer, GetActiveSnapshot(), slot_, &has_more,
                                        nullptr);
+    });
+}
+
+// Most of the time would go to waiting for memory, so three pages are under way at once.
+void Heap::find_visible(std::span<const RowAddress> rows, FunctionRef<void(std::size_t)> visit) {
+    guard([&] {
+        PageOfRows page = pin_page(relation(), rows, 0);
+        for (PageOfRows next = pin_page(relation(), rows, page.end);
+             page.buffer != InvalidBuffer;) {
+            CHECK_FOR_INTERRUPTS();
+            const PageOfRows later = pin_page(relation(), rows, next.end);
+            prefetch_rows(next, rows);
+            LockBuffer(page.buffer, BUFFER_LOCK_SHARE);
+            for (std::size_t place = page.begin; place < page.end; ++place) {
+                ItemPointerData pointer = pointer_to(rows[place]);
+                HeapTupleData row;
+                if (heap_hot_search_buffer(&pointer, relation(), page.buffer, GetActiveSnapshot(),
+                                           &row, nullptr, true)) {
+                    visit(place);
+                }
+            }
+            UnlockReleaseBuffer(page.buffer);
+            page = std::exchange(next, later);
+        }
     });
 }
 

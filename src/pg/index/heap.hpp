@@ -3,6 +3,7 @@
 
 #include <optional>
 
+#include "core/base/function_ref.hpp"
 #include "core/index/violation.hpp"
 #include "pg/index/open_relation.hpp"
 
@@ -25,6 +26,8 @@ public:
 
     // To the active snapshot. Under SERIALIZABLE, this notes a concurrent writer of the row.
     bool is_visible(RowAddress row);
+    // The same for many rows, in ascending order. Calls visit(place) for those that are.
+    void find_visible(std::span<const RowAddress> rows, FunctionRef<void(std::size_t)> visit);
     // Whatever any snapshot says: nothing if the row is gone for certain, or was never there.
     std::optional<Doubt> find_latest(RowAddress row);
 
