@@ -73,6 +73,11 @@ PageEditor Change::edit(Block block, bool is_written_anew) {
     return PageEditor(edited_.back().second);
 }
 
+void Change::append(FunctionRef<void(Block, PageEditor)> add_entries) {
+    pg::append_to_pages(file_, {pages_.data(), pages_.size()},
+                        [&](Block block, char* data) { add_entries(block, PageEditor(data)); });
+}
+
 void Change::finish() {
     for (const auto& [block, data] : edited_) {
         PageEditor(data).seal(block);

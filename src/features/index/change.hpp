@@ -26,6 +26,8 @@ public:
 
     PageEditor edit(Block block, bool is_written_anew = false);
     void finish();
+    // Instead of those two, where every page that it holds only gains entries.
+    void append(FunctionRef<void(Block, PageEditor)> add_entries);
 
 private:
     const pg::LockedPage& held(Block block) const;

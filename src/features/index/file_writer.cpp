@@ -22,7 +22,7 @@ FileWriter::FileWriter(const pg::IndexFile& file, pg::NewPages::Fork fork)
 }
 
 void FileWriter::add(std::string_view item, std::string_view key, std::uint16_t prefix_hash) {
-    const std::size_t left_for_inserts = page_capacity() / 10;
+    const std::size_t left_for_inserts = page_capacity() / 5;
     const pg::PageFrame& frame = page().head().frame;
     if (frame.lower > sizeof(PageHead) &&
         frame.lower + room_for(item) + left_for_inserts > frame.upper) {

@@ -132,11 +132,16 @@ Attempt try_to_insert(const pg::IndexFile& file, std::span<const Entry> entries)
             return {.without_room = &entries[i]};
         }
     }
-    for (std::size_t i = 0; i < entries.size(); ++i) {
-        change.edit(leaves.at(i)).append(entries[i].bytes, hash_of_prefix(entries[i].prefix()));
-    }
-    change.edit(log).append(entries[0].bytes);
-    change.finish();
+    change.append([&](Block block, PageEditor page) {
+        for (std::size_t i = 0; i < entries.size(); ++i) {
+            if (leaves[i] == block) {
+                page.append(entries[i].bytes, hash_of_prefix(entries[i].prefix()));
+            }
+        }
+        if (block == log) {
+            page.append(entries[0].bytes);
+        }
+    });
     return {.is_done = true};
 }
 

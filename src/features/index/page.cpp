@@ -3,7 +3,10 @@
 #include <algorithm>
 #include <array>
 #include <cstring>
+#include <numeric>
 #include <stdexcept>
+
+#include "core/base/bytes.hpp"
 
 namespace dag::index {
 namespace {
@@ -11,25 +14,35 @@ namespace {
 constexpr std::uint16_t magic = 0xda61;
 constexpr std::uint8_t version = 1;
 
-// A sum of words takes a tenth of the time of a CRC, and is made for each change.
+// What some bytes of a page add to its sum of words.
+std::uint32_t sum_of_bytes(const char* data, std::size_t offset, std::size_t size) {
+    std::uint32_t sum = 0;
+    for (std::size_t at = offset; at < offset + size; ++at) {
+        sum += std::uint32_t{static_cast<unsigned char>(data[at])} << at % 4 * 8;
+    }
+    return sum;
+}
+
+std::uint32_t sum_of_bounds(const pg::PageFrame& frame) {
+    return std::uint32_t{frame.lower} << 16 | frame.upper;
+}
+
+// A sum of little-endian words, in which the free bytes are zeros. Unlike a CRC, it can be kept up
+// by an insert that adds a few bytes.
 std::uint32_t checksum_of(const char* data, Block block) {
-    const auto& head = *reinterpret_cast<const PageHead*>(data);
-    constexpr std::size_t stride = 32;
-    std::array<std::uint64_t, 4> sums{block,
-                                      std::uint64_t{head.frame.lower} << 16 | head.frame.upper,
-                                      head.level, static_cast<std::uint64_t>(head.kind)};
-    static_assert(offsetof(PageHead, level) == stride);
-    for (const char *at = data + stride, *end = data + pg::page_bytes; at < end; at += stride) {
-        std::array<std::uint64_t, 4> words;
-        std::memcpy(words.data(), at, stride);
-        sums = {sums[0] + words[0], sums[1] + words[1], sums[2] + words[2], sums[3] + words[3]};
+    constexpr std::size_t lanes = 8;
+    constexpr std::size_t start = offsetof(PageHead, level);
+    static_assert(start % (4 * lanes) == 0);
+    std::array<std::uint32_t, lanes> sums{};
+    for (const char *at = data + start, *end = data + pg::page_bytes; at < end; at += 4 * lanes) {
+        for (std::size_t lane = 0; lane < lanes; ++lane) {
+            sums[lane] += load_integer<std::uint32_t>(at + 4 * lane);
+        }
     }
-    std::uint64_t mixed = 0;
-    for (const std::uint64_t sum : sums) {
-        mixed = (mixed ^ sum) * 0x9e3779b97f4a7c15;
-        mixed ^= mixed >> 32;
-    }
-    return static_cast<std::uint32_t>(mixed);
+    return std::accumulate(sums.begin(), sums.end(),
+                           block * 0x9e3779b9 +
+                               sum_of_bounds(reinterpret_cast<const PageHead*>(data)->frame) +
+                               sum_of_bytes(data, offsetof(PageHead, magic), 4));
 }
 
 // A connection sums a version of a page only once while it stays in one buffer.
@@ -153,12 +166,16 @@ void PageEditor::append(std::string_view item, std::uint16_t prefix_hash) {
     if (frame.lower + room_for(item) > frame.upper) {
         throw std::logic_error("an item does not fit its page");
     }
+    const std::uint32_t old_bounds = sum_of_bounds(frame);
     frame.upper -= item.size();
     item.copy(data_ + frame.upper, item.size());
     const PageSlot slot{frame.upper,
                         head().level > 0 ? static_cast<std::uint16_t>(item.size()) : prefix_hash};
     std::memcpy(data_ + frame.lower, &slot, sizeof(slot));
     frame.lower += sizeof(slot);
+    head().checksum += sum_of_bounds(frame) - old_bounds +
+                       sum_of_bytes(data_, frame.upper, item.size()) +
+                       sum_of_bytes(data_, frame.lower - sizeof(slot), sizeof(slot));
 }
 
 void PageEditor::insert(std::size_t place, const Downlink& downlink) {

@@ -143,7 +143,7 @@ public:
     }
     void insert(std::size_t place, const Downlink& downlink);
 
-    // After the last change.
+    // After the last change, unless all were calls of append().
     void seal(Block block);
 
 private:

@@ -1,5 +1,6 @@
 #include "pg/index/index_file.hpp"
 
+#include <algorithm>
 #include <cstring>
 
 #include "core/base/error.hpp"
@@ -95,6 +96,57 @@ char* PageChange::edit(const LockedPage& page, bool is_written_anew) {
 
 void PageChange::finish() {
     guard([&] { GenericXLogFinish(state_); });
+}
+
+// GenericXLogFinish() would copy each page and compare it byte by byte, which takes as long as the
+// rest of an insert. So this writes the same record from what it knows: for each page, pieces of an
+// offset, a length and the bytes.
+static_assert(PG_VERSION_NUM < 190000,
+              "compare this with applyPageRedo() in the server's generic_xlog.c");
+
+void append_to_pages(const IndexFile& file, std::span<const LockedPage> pages,
+                     FunctionRef<void(BlockId, char*)> append) {
+    constexpr std::size_t pieces = 4;
+    alignas(OffsetNumber) static char changes[MAX_GENERIC_XLOG_PAGES]
+                                             [BLCKSZ + pieces * 2 * sizeof(OffsetNumber)];
+    guard([&] {
+        const bool is_logged = RelationNeedsWAL(file.relation());
+        if (is_logged) {
+            XLogBeginInsert();
+        }
+        START_CRIT_SECTION();
+        for (std::size_t place = 0; place < pages.size(); ++place) {
+            const Buffer buffer = pages[place].buffer_;
+            char* const page = BufferGetPage(buffer);
+            const PageFrame before = *reinterpret_cast<PageFrame*>(page);
+            append(pages[place].block(), page);
+            MarkBufferDirty(buffer);
+            if (!is_logged) {
+                continue;
+            }
+            const PageFrame& after = *reinterpret_cast<PageFrame*>(page);
+            char* end = changes[place];
+            const auto add_piece = [&](OffsetNumber offset, OffsetNumber length) {
+                const OffsetNumber head[] = {offset, length};
+                end = std::copy_n(
+                    page + offset, length,
+                    std::copy_n(reinterpret_cast<const char*>(head), sizeof(head), end));
+            };
+            add_piece(offsetof(PageFrame, lower), 2 * sizeof(after.lower));
+            add_piece(sizeof(PageFrame), 4);
+            add_piece(before.lower, after.lower - before.lower);
+            add_piece(after.upper, before.upper - after.upper);
+            XLogRegisterBuffer(place, buffer, REGBUF_STANDARD);
+            XLogRegisterBufData(place, changes[place], static_cast<int>(end - changes[place]));
+        }
+        if (is_logged) {
+            const XLogRecPtr position = XLogInsert(RM_GENERIC_ID, 0);
+            for (const LockedPage& page : pages) {
+                PageSetLSN(BufferGetPage(page.buffer_), position);
+            }
+        }
+        END_CRIT_SECTION();
+    });
 }
 
 void NewPages::write(BlockId block, const char* page) {

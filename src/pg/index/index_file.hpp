@@ -2,9 +2,11 @@
 #pragma once
 
 #include <cstddef>
+#include <span>
 #include <string>
 #include <utility>
 
+#include "core/base/function_ref.hpp"
 #include "pg/index/open_relation.hpp"
 
 struct GenericXLogState;
@@ -53,6 +55,8 @@ public:
 
 private:
     friend class PageChange;
+    friend void append_to_pages(const IndexFile&, std::span<const LockedPage>,
+                                FunctionRef<void(BlockId, char*)>);
 
     BlockId block_;
     int buffer_;
@@ -72,6 +76,12 @@ public:
 private:
     GenericXLogState* state_;
 };
+
+// A faster change, for at most four pages that only gain bytes. `append` is given each page itself,
+// and must not fail. It moves `lower` and `upper` inwards, fills what they have passed, and changes
+// nothing else but the four bytes after the frame.
+void append_to_pages(const IndexFile& file, std::span<const LockedPage> pages,
+                     FunctionRef<void(BlockId, char*)> append);
 
 // Fills the file of a new index, which nobody else can see yet.
 class NewPages {
