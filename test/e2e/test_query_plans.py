@@ -251,3 +251,71 @@ def test_keys_with_several_spellings_are_not_looked_up_in_a_b_tree(db):
            CREATE INDEX ON word (word); SET enable_seqscan = off"""
     )
     assert db.value("SELECT count(*) FROM word WHERE dag.is_ancestor('link', 'TOP', word)") == 100
+
+
+def test_keys_of_citext_do_not_come_back_as_text(db):
+    db.run(
+        """CREATE EXTENSION citext; CREATE TABLE person (id citext PRIMARY KEY, boss citext);
+           INSERT INTO person VALUES ('Root', NULL), ('Ada', 'root'), ('bo', 'Root');
+           CREATE INDEX ON person USING dag (boss, id)"""
+    )
+    for call in (
+        "descendants('person', 'Root'{})",
+        "descendants_of('person', ARRAY['Root'{}])",
+        "tree('person', 'Root'{})",
+    ):
+        query = f"SELECT id FROM person JOIN dag.{call} ON key = id WHERE depth > 0 ORDER BY 1"
+        assert db.column(query.format("::citext")) == ["Ada", "bo"]
+        assert "citext" in db.error(query.format("")).message_hint
+
+
+def test_equal_numbers_are_one_key(tree):
+    count = tree.value("SELECT count(*) FROM closure WHERE above = 3")
+    assert tree.value("SELECT count(*) FROM dag.descendants('node', 3.0)") == count
+    assert (
+        tree.value("SELECT count(*) FROM node WHERE dag.is_ancestor('node', 3, id::numeric(9, 2))")
+        == count
+    )
+
+
+def test_a_scope_is_read_as_its_integer_is(db):
+    db.run("CREATE TABLE t AS SELECT 1 AS s, 2 AS a, 3 AS b; CREATE INDEX ON t USING dag (s, a, b)")
+    assert db.column("SELECT dag.roots('t/01')") == ["2"]
+
+
+@pytest.mark.parametrize("columns", ["id", "id, amount"])
+def test_a_cursor_can_update_its_current_row(db, columns):
+    fill(db, "int", "index")
+    query = f"SELECT {columns} FROM node WHERE dag.is_ancestor('node', 40, id)"
+    db.run("DELETE FROM node WHERE id > 1500; UPDATE node SET amount = 1")
+    db.run(f"BEGIN; DECLARE below CURSOR FOR {query}")
+    assert "pg_dag rows" in plan_of(db, f"DECLARE below CURSOR FOR {query}")
+    [(key, *_)] = db.rows("FETCH below")
+    assert db.column("UPDATE node SET amount = -1 WHERE CURRENT OF below RETURNING id") == [key]
+
+
+def test_a_plan_is_made_anew_when_its_name_means_another_graph(db):
+    fill(db, "int", "index")
+    db.run(
+        """CREATE SCHEMA first; SET search_path = first, public;
+           PREPARE below AS SELECT amount FROM public.node WHERE dag.is_ancestor('node', 3, id)"""
+    )
+    assert "pg_dag rows" in plan_of(db, "EXECUTE below")
+    db.run(
+        "CREATE TABLE first.node AS SELECT 3 AS a, 2 AS b; CREATE INDEX ON first.node USING dag (a, b)"
+    )
+    assert db.error("EXECUTE below").sqlstate == "55000"
+    assert db.column("EXECUTE below") == [2]
+
+
+def test_domains_and_edge_types_are_planned_for(db):
+    db.run(
+        """CREATE DOMAIN key AS int;
+           CREATE TABLE t AS SELECT i::key AS id, nullif(i / 4, 0)::key AS up,
+                                    CASE WHEN i < 8 THEN 'near' END AS kind
+           FROM generate_series(1, 5000) AS i;
+           CREATE INDEX ON t (id); CREATE INDEX ON t USING dag (up, id) INCLUDE (kind); ANALYZE t"""
+    )
+    query = "SELECT id FROM t WHERE dag.is_ancestor('t', 1::key, id, '{near}') ORDER BY 1"
+    assert "keys_in_cone" in plan_of(db, query) and estimate(db, query) == 4
+    assert db.column(query) == [4, 5, 6, 7]

@@ -1,5 +1,7 @@
 #include "features/index/codec.hpp"
 
+#include <charconv>
+
 #include "core/base/error.hpp"
 #include "core/text/text.hpp"
 #include "features/index/page.hpp"
@@ -34,6 +36,11 @@ Codec::Codec(const pg::IndexDefinition& index)
     : index_(index), key_form_(pg::key_form_of(index.source.kind)) {
     if (key_form_.empty()) {
         key_form_ = pg::key_form_of(index.target.kind);
+    }
+    // A question may give 1.0 for 1.
+    if (index.source.kind == pg::ValueKind::integer &&
+        index.target.kind == pg::ValueKind::integer) {
+        key_form_ = pg::key_form_of(pg::ValueKind::numeric);
     }
 }
 
@@ -133,6 +140,11 @@ std::string Codec::code_of_key(std::string_view text) const {
 
 std::string Codec::code_of_scope(std::string& text) const {
     text = pg::in_key_form(text, pg::key_form_of(index_.scope.kind)).value_or(text);
+    std::int64_t number = 0;
+    if (const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
+        index_.scope.kind == pg::ValueKind::integer && error == std::errc() && *end == '\0') {
+        text = std::to_string(number);
+    }
     std::string buffer;
     return short_code(stored(index_.scope, text, buffer));
 }

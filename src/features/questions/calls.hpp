@@ -1,11 +1,14 @@
 // The questions' arguments and results. A key that is NULL or unknown is no error.
 #pragma once
 
+#include "core/base/error.hpp"
 #include "core/base/interrupts.hpp"
 #include "core/text/decimal.hpp"
+#include "core/text/text.hpp"
 #include "graph/api/arguments.hpp"
 #include "graph/read/reader.hpp"
 #include "pg/boundary/call.hpp"
+#include "pg/values/keys.hpp"
 
 namespace dag::questions {
 
@@ -13,6 +16,22 @@ namespace dag::questions {
 inline graph::Graph& open_graph(const pg::Call& call, graph::Reader& reader) {
     call.require({"graph"});
     return reader.open_any(call.text(0));
+}
+
+// The same, for a question whose keys come back in that type, to be joined with. An index has the
+// keys of citext in lower case, and as text they would equal only some of their rows.
+inline graph::Graph& open_graph(const pg::Call& call, graph::Reader& reader,
+                                std::uint32_t key_type) {
+    graph::Graph& graph = open_graph(call, reader);
+    if (graph.source() != nullptr && graph.header().key_form == "citext" &&
+        pg::kind_of(key_type) != pg::ValueKind::citext) {
+        throw Error(sqlstate::bad_argument,
+                    "the keys of graph " + in_quotes(graph.header().name) + " have type citext",
+                    "Keys come back in the type of the key that was given, and another type would "
+                    "compare their case.",
+                    "Cast the key to citext.");
+    }
+    return graph;
 }
 
 inline std::optional<Node> find_key(graph::Graph& graph, pg::OptionalText key) {

@@ -43,10 +43,12 @@ std::optional<double> estimate_from_image(Graph& graph, Node node, Direction dir
 
 double estimate_cone(graph::Reader& reader, Graph& graph, Node start, const pg::PlannedCall& call,
                      Direction direction) {
-    graph::LevelSearch search{.direction = direction,
-                              .max_depth = call.max_depth.value_or(INT32_MAX),
-                              .across = call.function.ends_with("_cone"),
-                              .enough = most_counted};
+    graph::LevelSearch search{
+        .direction = direction,
+        .max_depth = call.max_depth.value_or(INT32_MAX),
+        .across = call.function.ends_with("_cone"),
+        .types = call.types ? graph::EdgeTypes(*call.types) : graph::EdgeTypes(),
+        .enough = most_counted};
     graph::Levels levels = find_levels(reader, graph, {&start, 1}, search);
     if (levels.is_whole) {
         return static_cast<double>(levels.size());
@@ -58,7 +60,7 @@ double estimate_cone(graph::Reader& reader, Graph& graph, Node start, const pg::
         whole.reset();
     }
     const double bound = std::min(whole.value_or(all), all);
-    if (whole && !call.max_depth) {
+    if (whole && !call.max_depth && !call.types) {
         return std::max<double>(bound, most_counted);
     }
     if (call.is_decisive && bound / 9 > most_counted) {

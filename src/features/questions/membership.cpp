@@ -97,13 +97,13 @@ bool Membership::ask_graph(std::string_view from, std::string_view to) {
     const std::optional<Node> target = source ? graph.find(to) : std::nullopt;
     const bool found = target && source != target && reaches_along(graph, *source, *target, types_);
 
-    const auto has_own_form = [](const End& end) {
-        return end.type->second == pg::ValueKind::uuid;
+    const std::string& form = graph.header().key_form;
+    const auto has_that_form = [&](const End& end) {
+        return end.type->second == pg::ValueKind::uuid
+                   ? form == "uuid"
+                   : end.type->second == pg::ValueKind::integer && form == "numeric";
     };
-    key_form_ =
-        graph.header().key_form == "uuid" && has_own_form(ancestor_) && has_own_form(descendant_)
-            ? ""
-            : graph.header().key_form;
+    key_form_ = has_that_form(ancestor_) && has_that_form(descendant_) ? "" : form;
     has_opened_ = true;
     // The transaction's own changes are made to such a topology in place.
     if (!graph.has_pending_changes) {

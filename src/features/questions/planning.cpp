@@ -18,7 +18,7 @@ struct AskedCone {
         : search{.direction = direction,
                  .max_depth = graph::depth_argument(call, 2),
                  .types = graph::types_argument(call, 3)},
-          graph(open_graph(call, reader)),
+          graph(open_graph(call, reader, call.type_of(1))),
           start(call.is_null(1) ? std::nullopt : graph.find(graph::key_argument(call, 1))) {}
 
     graph::Levels find() {
@@ -84,10 +84,11 @@ public:
         AskedCone cone(call, Direction::forward);
         graph::EdgeSource* const source = cone.graph.source();
         if (source == nullptr || source->table() != table) {
+            pg::forget_plans();
             throw Error(sqlstate::wrong_state,
                         "graph " + in_quotes(cone.graph.header().name) +
                             " is no longer the one that was planned for",
-                        {}, "Prepare the statement again.");
+                        {}, "Run the statement again.");
         }
         visit(cone.start ? source->descend(*cone.start, cone.search.max_depth, cone.search.types)
                          : std::vector<pg::ConeRow>());

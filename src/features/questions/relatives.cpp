@@ -19,7 +19,7 @@ void return_relatives(pg::Call& call, Direction direction) {
                                     .max_depth = graph::depth_argument(call, 2),
                                     .types = graph::types_argument(call, 3)};
     Reader reader;
-    Graph& graph = open_graph(call, reader);
+    Graph& graph = open_graph(call, reader, call.type_of(1));
     const std::optional<Node> start = find_argument(graph, call, 1);
     if (!start) {
         return_no_rows(call);

@@ -29,7 +29,7 @@ void return_relatives_of(pg::Call& call, Direction direction) {
                               .types = graph::types_argument(call, 3),
                               .enough = call.wanted_portion().rows};
     graph::Reader reader;
-    graph::Graph& graph = open_graph(call, reader);
+    graph::Graph& graph = open_graph(call, reader, pg::element_type(call.type_of(1)));
     std::vector<Node> starts;
     InterruptPoll poll;
     for (const std::string& key : pg::keys_in_array(call, 1)) {

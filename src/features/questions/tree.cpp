@@ -48,7 +48,7 @@ public:
     Walk(const pg::Call& call, Position& position, pg::KeyType& key_type)
         : max_depth_(graph::depth_argument(call, 3)),
           types_(graph::types_argument(call, 4)),
-          graph_(open_graph(call, reader_)),
+          graph_(open_graph(call, reader_, call.type_of(1))),
           key_type_(key_type),
           at_(position) {
         if (const auto order_by = pg::keys_in_array(call, 2, "order_by"); !order_by.empty()) {

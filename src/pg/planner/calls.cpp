@@ -10,6 +10,7 @@ extern "C" {
 #include "utils/builtins.h"
 #include "utils/fmgroids.h"
 #include "utils/lsyscache.h"
+#include "utils/plancache.h"
 #include "utils/snapmgr.h"
 
 std::uintptr_t dag_rows_support(FunctionCallInfo info);
@@ -97,6 +98,8 @@ Var* as_column_of(void* expression, const RelOptInfo* rel) {
 }
 
 bool are_alike_as_keys(Oid left, Oid right, Oid collation) {
+    left = getBaseType(left);
+    right = getBaseType(right);
     return (is_integer(left) && is_integer(right)) || (left == UUIDOID && right == UUIDOID) ||
            (is_text(left) && is_text(right) && OidIsValid(collation) &&
             get_collation_isdeterministic(collation));
@@ -171,6 +174,10 @@ bool is_plain_select(const PlannerInfo* root) {
         }
     }
     return true;
+}
+
+void forget_plans() {
+    guard([] { ResetPlanCache(); });
 }
 
 void* kept_between_calls(const Call& call, void* (*make)(), void (*destroy)(void*)) {

@@ -78,10 +78,14 @@ std::optional<Estimate> estimate(const FuncExpr* call, std::string_view function
         texts_of(knows_keys ? known_argument(call, key_argument) : nullptr);
     PlannedCall planned{function, graph.front(), {keys.begin(), keys.end()}};
     planned.is_decisive = is_decisive;
+    std::vector<std::string> types;
     for (int place = depth_argument; place < list_length(call->args); ++place) {
         const Const* const value = known_argument(call, place);
         if (value != nullptr && value->consttype == INT4OID) {
             planned.max_depth = DatumGetInt32(value->constvalue);
+        } else if (value != nullptr && value->consttype == TEXTARRAYOID) {
+            types = texts_of(value);
+            planned.types.emplace(types.begin(), types.end());
         }
     }
     return questions->estimate(planned);

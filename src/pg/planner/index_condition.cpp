@@ -116,7 +116,7 @@ Expr* make_index_condition(PlannerInfo* root, IndexOptInfo* index, int index_col
     const Oid collation = index->indexcollations[index_column];
     const Oid equality =
         get_opfamily_member(index->opfamily[index_column], type, type, BTEqualStrategyNumber);
-    const Oid own_type = exprType(reinterpret_cast<Node*>(column));
+    const Oid own_type = getBaseType(exprType(reinterpret_cast<Node*>(column)));
     if (!OidIsValid(equality) || equality >= FirstNormalObjectId ||
         (own_type != type && own_type != VARCHAROID) ||
         !are_alike_as_keys(type, exprType(reinterpret_cast<Node*>(cone.argument(key_argument))),

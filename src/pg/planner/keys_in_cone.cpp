@@ -77,10 +77,11 @@ PG_DAG_FUNCTION(dag_keys_in_cone) {
         call.boolean(cone_arguments) ? Direction::forward : Direction::backward;
     questions->keys(call, direction, [&](std::span<const std::string_view> keys, bool are_exact) {
         if (type == TEXTOID && !are_exact) {
+            forget_plans();
             throw Error(sqlstate::wrong_state,
                         "the keys of graph " + in_quotes(call.text(graph_argument)) +
                             " have changed their type",
-                        {}, "Prepare the statement again.");
+                        {}, "Run the statement again.");
         }
         call.return_datum(to_array(keys, type));
     });

@@ -15,6 +15,7 @@ extern "C" {
 #include "optimizer/pathnode.h"
 #include "optimizer/paths.h"
 #include "optimizer/restrictinfo.h"
+#include "utils/lsyscache.h"
 }
 
 namespace dag::pg {
@@ -123,7 +124,7 @@ const CustomScanMethods probe_scan_methods{
     "pg_dag probe", [](CustomScan*) { return ConeScan::create<ProbeScan>(exec_methods); }};
 
 void add_probe_paths(PlannerInfo* root, RelOptInfo* rel, ConeCall cone) {
-    const Oid type = exprType(reinterpret_cast<Node*>(cone.argument(key_argument)));
+    const Oid type = getBaseType(exprType(reinterpret_cast<Node*>(cone.argument(key_argument))));
     const List* const clauses = find_clauses(root, rel);
     // The arguments are evaluated for each test. Another spelling of a key would equal no row of
     // the cone.

@@ -19,6 +19,7 @@ struct PlannedCall {
     // Empty if they are not known.
     std::vector<std::string_view> keys{};
     std::optional<std::int32_t> max_depth{};
+    std::optional<std::vector<std::string_view>> types{};
     // The plan may depend on the estimate, so that it is worth some of the question's own work.
     bool is_decisive = false;
 };
@@ -73,6 +74,9 @@ protected:
 };
 
 inline Questions* questions = nullptr;
+
+// For a graph's name that has come to mean another graph. The server does not notice that.
+void forget_plans();
 
 // The object of a function's place in a statement, which lasts from call to call. `make` and
 // `destroy` are of its type.

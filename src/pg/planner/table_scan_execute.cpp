@@ -7,6 +7,7 @@ extern "C" {
 #include "access/tableam.h"
 #include "executor/executor.h"
 #include "miscadmin.h"
+#include "utils/lsyscache.h"
 #include "utils/rel.h"
 }
 
@@ -48,7 +49,9 @@ void keep_rows(TableScan& scan, std::span<const ConeRow> rows) {
         if (source == from_key) {
             keys.resize(rows.size());
             std::ranges::transform(rows, keys.begin(), &ConeRow::key);
-            column.add_as(TupleDescAttr(types, place)->atttypid, keys);
+            // The rows have passed the checks of a domain.
+            column.add_as(guard([&] { return getBaseType(TupleDescAttr(types, place)->atttypid); }),
+                          keys);
         } else {
             column.add(rows.size(), [&](std::size_t row) { return Value(rows[row].depth); });
         }
@@ -97,6 +100,8 @@ TupleTableSlot* next_row(ScanState* state) {
     const Place place = scan->places[scan->next++];
     if (scan->fetch != nullptr) {
         fetch_row(scan, place.address);
+        slot->tts_tid = scan->fetched->tts_tid;
+        slot->tts_tableOid = scan->fetched->tts_tableOid;
     }
     const List* const sources = scan->sources();
     for (int column = 0; column < list_length(sources); ++column) {
@@ -118,12 +123,9 @@ void begin(CustomScanState* state, EState* executor, int) {
         AllocSetContextCreate(CurrentMemoryContext, "pg_dag rows", ALLOCSET_DEFAULT_SIZES);
     const List* const sources = scan->sources();
     scan->columns = static_cast<const Datum**>(palloc(list_length(sources) * sizeof(Datum*)));
-    for (int column = 0; scan->fetch == nullptr && column < list_length(sources); ++column) {
-        if (list_nth_int(sources, column) > 0) {
-            scan->fetch = table_index_fetch_begin(state->ss.ss_currentRelation);
-            scan->fetched =
-                table_slot_create(state->ss.ss_currentRelation, &executor->es_tupleTable);
-        }
+    if (boolVal(lthird(scan->plan()->custom_private))) {
+        scan->fetch = table_index_fetch_begin(state->ss.ss_currentRelation);
+        scan->fetched = table_slot_create(state->ss.ss_currentRelation, &executor->es_tupleTable);
     }
 }
 

@@ -68,7 +68,7 @@ bool check_columns(List* expressions, const Var* target, bool& reads_table) {
     return true;
 }
 
-Plan* make_plan(PlannerInfo*, RelOptInfo* rel, CustomPath* path, List* targets, List* clauses,
+Plan* make_plan(PlannerInfo* root, RelOptInfo* rel, CustomPath* path, List* targets, List* clauses,
                 List*) {
     Var* const target = static_cast<Var*>(list_nth(path->custom_private, target_part));
     auto* const own = static_cast<List*>(list_nth(path->custom_private, clauses_part));
@@ -93,7 +93,15 @@ Plan* make_plan(PlannerInfo*, RelOptInfo* rel, CustomPath* path, List* targets, 
         scan->custom_scan_tlist = add_to_flat_tlist(NIL, lappend(NIL, target));
         sources = lappend_int(NIL, from_nowhere);
     }
-    scan->custom_private = lappend(scan->custom_private, sources);
+    // WHERE CURRENT OF needs the row's own address, which after an update is not its entry's.
+    const bool may_be_cursor =
+        !IS_JOIN_REL(rel) && root->parent_root == nullptr && !root->parse->hasAggs;
+    bool reads_table = may_be_cursor;
+    for (int i = 0; i < list_length(sources); ++i) {
+        reads_table |= list_nth_int(sources, i) > 0;
+    }
+    scan->custom_private =
+        lappend(lappend(scan->custom_private, sources), makeBoolean(reads_table));
     return &scan->scan.plan;
 }
 
