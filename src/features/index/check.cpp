@@ -8,6 +8,9 @@ namespace {
 
 // Each of a few edges can have its cheap side in another direction. Many share what they reach.
 constexpr std::size_t most_checked_alone = 16;
+// A first search takes so many entries on trust. Dead rows can only add paths, so if it finds
+// nothing, the table need not be read at all.
+constexpr std::size_t cost_on_trust = 64;
 
 std::optional<Doubt> find_latest(pg::Heap& table, const Cursor::Found& found) {
     return found.is_all_visible ? Doubt() : table.find_latest(found.row);
@@ -16,8 +19,8 @@ std::optional<Doubt> find_latest(pg::Heap& table, const Cursor::Found& found) {
 // Adds to a region all that can be reached from its suspects in one direction, a leaf at a time.
 class Closure {
 public:
-    Closure(Parts& parts, Region& region, Direction direction)
-        : parts_(parts), region_(region), direction_(direction) {
+    Closure(Parts& parts, Region& region, Direction direction, std::size_t trusted_cost)
+        : parts_(parts), region_(region), direction_(direction), trusted_cost_(trusted_cost) {
         for (const Edge edge : region.edges().edges) {
             arrive(edge);
         }
@@ -32,9 +35,10 @@ public:
 
     void step() {
         const std::size_t part = next_ % parts_.size();
+        const bool is_trusted = cost_ < trusted_cost_;
         pg::Heap& table = parts_.table(part);
         if (!cursor_) {
-            cursor_ = Cursor::of_node(parts_.file(part), &table,
+            cursor_ = Cursor::of_node(parts_.file(part), is_trusted ? nullptr : &table,
                                       region_.prefix_of(queue_[next_ / parts_.size()], direction_));
         }
         cursor_->advance();
@@ -44,7 +48,8 @@ public:
             if (!found.is_edge() || (window_ && (*window_ & take_period(attributes)).is_empty())) {
                 continue;
             }
-            if (const std::optional<Doubt> doubt = find_latest(table, found)) {
+            if (const std::optional<Doubt> doubt =
+                    is_trusted ? Doubt() : find_latest(table, found)) {
                 arrive(region_.add(found, *doubt));
             }
         }
@@ -65,6 +70,7 @@ private:
     Parts& parts_;
     Region& region_;
     Direction direction_;
+    std::size_t trusted_cost_;
     std::optional<Period> window_;
     std::vector<Node> queue_;
     SparseSet seen_;
@@ -76,9 +82,9 @@ private:
 
 // A cycle through an edge lies wholly below it and wholly above it, so the smaller side will do. A
 // long path needs both.
-void gather(Parts& parts, Region& region, bool needs_both_sides) {
-    Closure below(parts, region, Direction::forward);
-    Closure above(parts, region, Direction::backward);
+void gather(Parts& parts, Region& region, bool needs_both_sides, std::size_t trusted_cost) {
+    Closure below(parts, region, Direction::forward, trusted_cost);
+    Closure above(parts, region, Direction::backward, trusted_cost);
     while (!below.is_complete() && !above.is_complete()) {
         (below.cost() <= above.cost() ? below : above).step();
     }
@@ -125,17 +131,20 @@ std::uint32_t oldest_in_doubt(const EdgeSet& set, const Violation& violation) {
 
 void check_together(const pg::IndexDefinition& index, const Parts::Definitions& definitions,
                     std::vector<Entry> suspects) {
-    while (!suspects.empty()) {
+    for (std::size_t trusted_cost = cost_on_trust; !suspects.empty(); trusted_cost = 0) {
         std::optional<Parts> parts(std::in_place, definitions);
         Region region(index);
         for (const Entry& suspect : suspects) {
             region.add(suspect);
         }
         region.suspect_those_added();
-        gather(*parts, region, index.max_depth.has_value());
+        gather(*parts, region, index.max_depth.has_value(), trusted_cost);
         const std::optional<Violation> found = region.find_violation();
         if (!found) {
             return;
+        }
+        if (trusted_cost > 0) {
+            continue;
         }
 
         // The search did not see all rows at one moment, and took the suspects on trust.
