@@ -82,7 +82,14 @@ LANGUAGE sql SET search_path = pg_catalog, pg_temp AS $$
     ON CONFLICT (role) DO UPDATE SET level = excluded.level, version = excluded.version;
 $$;
 
--- Takes from a role what is beyond a level; for NULL, everything.
+-- See hand_grants.sql.
+CREATE OR REPLACE FUNCTION dag_private.granted_by_hand(role regrole) RETURNS SETOF text
+LANGUAGE sql STABLE
+BEGIN ATOMIC
+    SELECT target FROM dag_private.hand_grant WHERE hand_grant.role::oid = $1::oid;
+END;
+
+-- Takes from a role what is beyond a level, or for NULL everything, unless it was granted by hand.
 CREATE OR REPLACE PROCEDURE dag_private.revoke_above(role regrole, level text)
 LANGUAGE sql SET search_path = pg_catalog, pg_temp AS $$
     SELECT dag_private.run_outside_script(format('REVOKE %s ON %s FROM %s', privilege, target, $1))
@@ -90,7 +97,8 @@ LANGUAGE sql SET search_path = pg_catalog, pg_temp AS $$
           WHERE securable.level <> ALL (dag_private.levels_up_to($2) || '{public}'::text[])
           UNION ALL SELECT 'USAGE', 'SCHEMA dag' WHERE $2 IS NULL
           UNION ALL SELECT 'USAGE', 'SCHEMA dag_private' WHERE $2 IS DISTINCT FROM 'admin')
-         AS beyond;
+         AS beyond
+    WHERE target NOT IN (SELECT dag_private.granted_by_hand($1));
     DELETE FROM dag_private.role_level WHERE role_level.role::oid = $1::oid;
 $$;
 
@@ -161,6 +169,7 @@ BEGIN
     IF NOT dag_private.lock_role(role) THEN
         RETURN;
     END IF;
+    CALL dag_private.note_hand_grants(role);
     CALL dag_private.revoke_above(role, level);
     IF level IS NOT NULL THEN
         CALL dag_private.grant_level(role, level);

@@ -3,7 +3,7 @@
 -- A logical subscriber has rows of its own in these, with which a publisher's would clash.
 CALL dag_private.keep_local('dag_private.access_rule', 'dag_private.role_level',
                             'dag_private.known_setting', 'dag_private.signing_key',
-                            'dag_private.relayed');
+                            'dag_private.relayed', 'dag_private.hand_grant');
 
 -- So that an admin can run pg_dump.
 INSERT INTO dag_private.access_rule

@@ -1,3 +1,3 @@
 SQL_ONCE += src/access/tables.sql
 SQL_REPEATABLE += $(patsubst %,src/access/%.sql,\
-	stats projects events access graph_access restore apply defaults)
+	stats projects events access graph_access hand_grants restore apply defaults)

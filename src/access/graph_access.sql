@@ -45,7 +45,8 @@ BEGIN
           WHERE rule = ANY (dag_private.graph_objects()) AND id <> ALL (skipped)
           UNION ALL SELECT 'USAGE', 'SCHEMA dag', coalesce(highest, overall) IS NOT NULL
           UNION ALL SELECT 'EXECUTE', 'ROUTINE dag_private.is_shown, dag_private.masked',
-                           highest IS NOT NULL) AS wanted (privilege, target, is_allowed);
+                           highest IS NOT NULL) AS wanted (privilege, target, is_allowed)
+    WHERE target NOT IN (SELECT dag_private.granted_by_hand($1)) OR is_allowed;
     UPDATE dag_private.graph_grant AS given SET version = dag_private.version()
     WHERE given.role::oid = $1::oid AND version IS DISTINCT FROM dag_private.version();
 END
@@ -66,6 +67,7 @@ BEGIN
     IF NOT dag_private.lock_role(role) THEN
         RETURN;
     END IF;
+    CALL dag_private.note_hand_grants(role);
     -- Without the marker, any rows are of grants that DROP OWNED has ended.
     DELETE FROM dag_private.graph_grant AS given
     WHERE given.role::oid = $1::oid

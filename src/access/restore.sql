@@ -7,6 +7,9 @@ ALTER TABLE dag_private.role_level ENABLE ALWAYS TRIGGER skip_missing_role;
 CREATE OR REPLACE TRIGGER skip_missing_role BEFORE INSERT ON dag_private.graph_grant
     FOR EACH ROW WHEN (NEW.role::oid = 0::oid) EXECUTE FUNCTION dag_private.skip_row();
 ALTER TABLE dag_private.graph_grant ENABLE ALWAYS TRIGGER skip_missing_role;
+CREATE OR REPLACE TRIGGER skip_missing_role BEFORE INSERT ON dag_private.hand_grant
+    FOR EACH ROW WHEN (NEW.role::oid = 0::oid) EXECUTE FUNCTION dag_private.skip_row();
+ALTER TABLE dag_private.hand_grant ENABLE ALWAYS TRIGGER skip_missing_role;
 
 -- A dump of an older version grants only that version's functions. Its roles get the rest here.
 -- It runs as whoever grants, under their search_path, so every name is qualified.

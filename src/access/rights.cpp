@@ -59,8 +59,9 @@ public:
             // DROP OWNED takes the marker away, and leaves the rows.
             const bool is_marked = std::ranges::count(marked, held) > 0;
             is_limited_ |= is_marked;
+            bool has_rows = false;
             table.scan({"graph_grant_pkey", {held}}, [&](const pg::Row& row, pg::RowId) {
-                is_limited_ = true;
+                is_limited_ = has_rows = true;
                 std::string_view pattern = row.text(graphs);
                 const bool is_prefix = pattern.ends_with('*');
                 pattern.remove_suffix(is_prefix ? 1 : 0);
@@ -69,6 +70,7 @@ public:
                         {std::string(pattern), is_prefix, row.text(level) == "editor"});
                 }
             });
+            has_lost_grants_ |= is_marked && !has_rows;
         }
     }
 
@@ -77,6 +79,9 @@ public:
     }
 
     bool is_limited() const { return is_limited_; }
+
+    // A dump without data restores the marker, but not the rows.
+    bool has_lost_grants() const { return has_lost_grants_; }
 
     // Under the same snapshot as the constructor.
     bool was_given_by_hand(pg::Securable kind, Oid object) const {
@@ -89,6 +94,7 @@ private:
     std::vector<Oid> roles_;
     std::vector<Grant> grants_;
     bool is_limited_ = false;
+    bool has_lost_grants_ = false;
 };
 
 class RoleRights {
@@ -208,30 +214,46 @@ bool may_use(Use use, std::string_view graph) {
     return rights.role.has(use, graph) && (!rights.projects || rights.projects->has(graph));
 }
 
-Error denied(Use use, const std::string& what) {
-    return {sqlstate::not_allowed,
-            (use == Use::reading ? "permission denied to read " : "permission denied to write ") +
-                what};
+Error denied(Use use, const std::string& what, const GraphGrants& grants) {
+    Error error(sqlstate::not_allowed, (use == Use::reading ? "permission denied to read "
+                                                            : "permission denied to write ") +
+                                           what);
+    if (grants.has_lost_grants()) {
+        error.detail = "The role's graph grants are missing, as after a schema-only restore.";
+        error.hint = "Call dag.grant_graph_access again.";
+    }
+    return error;
 }
 
 void require(Use use, std::string_view graph) {
     Rights& rights = current_rights();
     if (!rights.role.has(use, graph)) {
-        throw denied(use, "graph " + in_quotes(graph));
+        throw denied(use, "graph " + in_quotes(graph), rights.role.grants());
     }
     if (rights.projects && !rights.projects->has(graph)) {
         throw Error(sqlstate::unknown_object, "graph " + in_quotes(graph) + " does not exist");
     }
 }
 
-// The privileges of a view's owner do not count: the rows are judged for whoever reads them.
+// The privileges of a view's owner do not count: the rows are judged for whoever reads them. A
+// role that could see none is refused here, or else the server would name a private function.
 bool sees_all_through(Oid role, std::span<const Oid> views) {
     const pg::PresentSnapshot snapshot;
     const GraphGrants grants(role);
-    return !grants.is_limited() && !views.empty() && std::ranges::all_of(views, [&](Oid view) {
+    if (grants.is_limited() || views.empty()) {
+        return false;
+    }
+    const auto is_open = [&](Oid view) {
         return grants.was_given_by_hand(pg::Securable::view, view) ||
                pg::may_select_without_grant_on(view, role);
-    });
+    };
+    if (!std::ranges::all_of(views, is_open)) {
+        throw Error(sqlstate::not_allowed, "permission denied for view of stored graphs",
+                    "A view of dag is judged for its reader, also inside another role's view.",
+                    "Call dag.grant_access or dag.grant_graph_access, or grant SELECT on the view "
+                    "of dag itself.");
+    }
+    return true;
 }
 
 [[maybe_unused]] const auto installed = pg::sees_all_through = sees_all_through;
@@ -272,7 +294,8 @@ void require_writing_below(std::string_view prefix) {
     };
     if (rights.projects ||
         !(rights.role.has_all(Use::writing) || rights.role.grants().has_any(covers_all))) {
-        throw denied(Use::writing, "the graphs " + in_quotes(std::string(prefix) + '*'));
+        throw denied(Use::writing, "the graphs " + in_quotes(std::string(prefix) + '*'),
+                     rights.role.grants());
     }
 }
 

@@ -33,3 +33,11 @@ CREATE TABLE dag_private.graph_grant (
     PRIMARY KEY (role, graphs)
 );
 CALL dag_private.keep_in_dumps('dag_private.role_level', 'dag_private.graph_grant');
+
+-- The privileges that a role has from a plain GRANT, and so keeps when its access changes.
+CREATE TABLE dag_private.hand_grant (
+    role dag_private.role_id NOT NULL,
+    target text COLLATE "C" NOT NULL,
+    PRIMARY KEY (role, target)
+);
+CALL dag_private.keep_in_dumps('dag_private.hand_grant');

@@ -25,3 +25,11 @@ ALTER TABLE dag_private.graph_grant
     ALTER role TYPE dag_private.role_id USING role::dag_private.role_id, ADD version text;
 
 DROP PROCEDURE IF EXISTS dag_private.apply_graph_access;
+
+-- The privileges that a role has from a plain GRANT, and so keeps when its access changes.
+CREATE TABLE dag_private.hand_grant (
+    role dag_private.role_id NOT NULL,
+    target text COLLATE "C" NOT NULL,
+    PRIMARY KEY (role, target)
+);
+CALL dag_private.keep_in_dumps('dag_private.hand_grant');
