@@ -94,13 +94,16 @@ BEGIN
 END
 $$;
 
--- NULL if the event is hidden.
-CREATE OR REPLACE FUNCTION dag_private.visible_payload(event dag_private.event) RETURNS jsonb
+-- NULL if the event is hidden. A holder is still told that hiding an item has ended their session.
+CREATE OR REPLACE FUNCTION dag_private.visible_payload(event dag_private.event, reader text)
+RETURNS jsonb
 LANGUAGE plpgsql STABLE AS $$
 DECLARE
     plain CONSTANT text[] := dag_private.plain_members(event.type);
+    is_own_loss CONSTANT boolean := event.type = 'edit.session_released'
+        AND event.payload @> jsonb_build_object('reason', 'hidden', 'user', reader);
 BEGIN
-    IF plain IS NULL OR NOT dag_private.may_see_event(event) THEN
+    IF plain IS NULL OR NOT (is_own_loss OR dag_private.may_see_event(event)) THEN
         RETURN NULL;
     END IF;
     RETURN (SELECT jsonb_object_agg(key, value) FROM jsonb_each(event.payload)
@@ -118,7 +121,7 @@ DECLARE
 BEGIN
     FOR at_position, type, data, topics IN SELECT * FROM dag.api_events(after, wanted) LOOP
         IF is_limited AND type NOT IN ('end', 'more', 'gap') THEN
-            shown := (SELECT dag_private.visible_payload(event) FROM dag_private.event
+            shown := (SELECT dag_private.visible_payload(event, actor) FROM dag_private.event
                       WHERE position = at_position);
             CONTINUE WHEN shown IS NULL AND NOT starts_with(type, 'subscription.');
             type := CASE WHEN shown IS NULL THEN 'subscription.sync_required' ELSE type END;

@@ -195,10 +195,14 @@ LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
     item CONSTANT dag_private.item := dag_private.hold_item(part_number);
     wanted CONSTANT integer := dag_private.revision_to_sync(item.id, payload);
-    graph_name CONSTANT text := dag_private.start_revision(item.id, wanted, payload);
+    graph_name text;
+    result jsonb;
 BEGIN
-    RETURN dag.sync(graph_name, payload)
-        || jsonb_build_object('graph', graph_name, 'revision', wanted);
+    PERFORM dag_private.defer_conflicts();
+    graph_name := dag_private.start_revision(item.id, wanted, payload);
+    result := dag.sync(graph_name, payload);
+    PERFORM dag_private.settle_conflicts();
+    RETURN result || jsonb_build_object('graph', graph_name, 'revision', wanted);
 END
 $$;
 COMMENT ON FUNCTION dag.sync_item IS 'syncs the graph of a revision, by default the current';

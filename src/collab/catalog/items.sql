@@ -105,6 +105,7 @@ DECLARE
         CASE WHEN new_part_number <> part_number THEN dag_private.seize_item(part_number)
              ELSE dag_private.lock_item(part_number) END;
     changed dag_private.item := stored;
+    subscribers uuid[];
 BEGIN
     changed.category := dag_private.checked_text(nullif(coalesce(category, stored.category), ''),
                                                  'category', false);
@@ -118,10 +119,17 @@ BEGIN
                WHERE item.part_number = changed.part_number AND id <> stored.id) THEN
         RAISE duplicate_object USING MESSAGE = format('item "%s" already exists', new_part_number);
     END IF;
+    IF changed.projects <> stored.projects THEN
+        PERFORM dag_private.end_sessions_hidden_by(changed);
+        subscribers := dag_private.subscribers_of(stored.id);
+    END IF;
     UPDATE dag_private.item
     SET part_number = changed.part_number, category = changed.category, projects = changed.projects
     WHERE id = stored.id;
     PERFORM dag_private.set_scopes(changed);
+    -- Those who can no longer see the item are told without its name.
+    PERFORM dag_private.announce_scope(NULL, ARRAY(
+        SELECT id FROM unnest(subscribers) AS id WHERE dag_private.is_hidden_from(id, stored.id)));
 END
 $$;
 COMMENT ON FUNCTION dag.update_item IS 'changes what is not NULL; an empty category clears it';

@@ -94,7 +94,12 @@ BEGIN
             actor, dag_private.checked_file_hash(file_hash),
             dag_private.checked_text(file_name, 'file_name', false), idempotency_key)
     RETURNING revision.* INTO committed;
+    PERFORM dag_private.defer_conflicts();
     PERFORM dag_private.start_revision(item.id, committed.number);
+    IF committed.status = 'obsolete' THEN
+        PERFORM dag_private.reclassify_revision(committed);
+    END IF;
+    PERFORM dag_private.settle_conflicts();
     DELETE FROM dag_private.checkpoint WHERE item_id = item.id AND user_id = person.id;
     PERFORM dag_private.announce_revision(item, committed, NULL);
     RETURN committed.number;
@@ -125,6 +130,9 @@ BEGIN
     IF dag_private.checked_status(status) <> stored.status THEN
         UPDATE dag_private.revision AS committed SET status = $3
         WHERE item_id = item.id AND number = stored.number RETURNING committed.* INTO changed;
+        IF 'obsolete' IN (stored.status, changed.status) THEN
+            PERFORM dag_private.reclassify_revision(changed);
+        END IF;
         PERFORM dag_private.announce_revision(item, changed, stored.status);
     END IF;
 END

@@ -81,6 +81,11 @@ LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
     person CONSTANT dag_private.app_user := dag_private.require_user(name);
 BEGIN
+    IF $2 IS NOT NULL THEN
+        -- Waits for whoever is acquiring a session as this user.
+        PERFORM FROM dag_private.app_user WHERE id = person.id FOR UPDATE;
+        PERFORM dag_private.end_sessions_outside(person.id, dag_private.checked_projects($2));
+    END IF;
     UPDATE dag_private.app_user
     SET projects = CASE WHEN $2 IS NOT NULL THEN dag_private.checked_projects($2) END
     WHERE id = person.id AND (role <> 'admin' OR $2 IS NULL);

@@ -1,5 +1,6 @@
 // What the holder of a session is told about the sessions that it interferes with.
 #include <map>
+#include <set>
 
 #include "collab/editing/session_table.hpp"
 #include "graph/read/rights.hpp"
@@ -54,9 +55,8 @@ public:
         const Cone shared =
             without_hidden(cone_ & Cone::from_bytes(other.text(session_table::cone)));
         keys_.clear();
-        for_each_member(reader_, shared, max_shared_keys,
-                        [&](const graph::Graph&, std::string_view key) { keys_.push_back(key); });
-        const std::int64_t count = shared.size() + add_shared_loose_keys(other);
+        std::int64_t count = add_shared_nodes(shared);
+        count += add_shared_loose_keys(other);
         keys_.resize(std::min(keys_.size(), max_shared_keys));
 
         std::vector<BuiltJson::Member> members;
@@ -91,6 +91,35 @@ private:
             }
         });
         return visible;
+    }
+
+    bool has_revisions_of_one_item(const Cone& cone) {
+        std::set<Uuid> items;
+        return std::ranges::any_of(cone.graphs(), [&](GraphId id) {
+            const graph::Graph* graph = reader_.find(id);
+            return graph != nullptr && graph->header().item_id &&
+                   !items.insert(*graph->header().item_id).second;
+        });
+    }
+
+    // Returns how many there are. A feature counts once, however many revisions of its item have
+    // it; only then must all keys be read.
+    std::int64_t add_shared_nodes(const Cone& shared) {
+        if (!has_revisions_of_one_item(shared)) {
+            for_each_member(
+                reader_, shared, max_shared_keys,
+                [&](const graph::Graph&, std::string_view key) { keys_.push_back(key); });
+            return shared.size();
+        }
+        std::set<std::pair<Uuid, std::string_view>> features;
+        for_each_member(reader_, shared, SIZE_MAX,
+                        [&](const graph::Graph& graph, std::string_view key) {
+                            const std::optional<Uuid>& item = graph.header().item_id;
+                            if (!item || features.emplace(*item, key).second) {
+                                keys_.push_back(key);
+                            }
+                        });
+        return std::ssize(keys_);
     }
 
     std::int64_t add_shared_loose_keys(const pg::Row& other) {
@@ -132,6 +161,17 @@ private:
 };
 
 }  // namespace
+
+PG_DAG_FUNCTION(dag_without_graph) {
+    const GraphId unwanted = call.int4(1);
+    Cone rest;
+    Cone::from_bytes(call.text(0)).for_each([&](GraphId id, Node number) {
+        if (id != unwanted) {
+            rest.append(id, number);
+        }
+    });
+    call.return_value(pg::Bytes{rest.to_bytes()});
+}
 
 PG_DAG_FUNCTION(dag_report_conflicts) {
     Report report(call.uuid(1), call.optional_text(2), Cone::from_bytes(call.text(3)),

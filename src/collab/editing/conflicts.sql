@@ -80,6 +80,29 @@ BEGIN
 END
 $$;
 
+CREATE OR REPLACE FUNCTION dag_private.without_graph(cone dag.cone, graph_id integer)
+RETURNS dag.cone AS 'MODULE_PATHNAME', 'dag_without_graph' LANGUAGE c IMMUTABLE STRICT;
+
+-- Nobody builds on an obsolete revision, so to meet there is no overlap, unless it is of the item
+-- that both are editing. The stored cone keeps those nodes, since a status can change back.
+CREATE OR REPLACE FUNCTION dag_private.without_obsolete(cone dag.cone, edited_item uuid)
+RETURNS dag.cone LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    obsolete integer;
+BEGIN
+    FOR obsolete IN
+        SELECT graph.id FROM dag_private.graph
+        JOIN dag_private.revision AS committed
+            ON (committed.item_id, number) = (graph.item_id, graph.revision)
+        WHERE graph.id = ANY (ARRAY(SELECT id FROM dag_private.graphs_of(cone)))
+          AND status = 'obsolete' AND graph.item_id IS DISTINCT FROM edited_item
+    LOOP
+        cone := dag_private.without_graph(cone, obsolete);
+    END LOOP;
+    RETURN cone;
+END
+$$;
+
 CREATE OR REPLACE FUNCTION dag_private.report_conflicts(
     id uuid, item_id uuid, object_id text, cone dag.cone, loose_keys text[], others uuid[])
 RETURNS jsonb AS 'MODULE_PATHNAME', 'dag_report_conflicts' LANGUAGE c STABLE;
@@ -87,9 +110,11 @@ RETURNS jsonb AS 'MODULE_PATHNAME', 'dag_report_conflicts' LANGUAGE c STABLE;
 -- The reply to the holder of `mine`, with which some other sessions interfere.
 CREATE OR REPLACE FUNCTION dag_private.with_conflicts(mine dag_private.session, others uuid[])
 RETURNS jsonb LANGUAGE sql STABLE
-RETURN dag_private.report_conflicts(mine.id, mine.item_id, mine.object_id,
-                                    dag_private.without_containers(mine.cone), mine.loose_keys,
-                                    others);
+RETURN dag_private.report_conflicts(
+    mine.id, mine.item_id, mine.object_id,
+    CASE others WHEN '{}' THEN mine.cone
+    ELSE dag_private.without_obsolete(dag_private.without_containers(mine.cone), mine.item_id) END,
+    mine.loose_keys, others);
 
 -- Others read it too, so it is whole.
 CREATE OR REPLACE FUNCTION dag_private.conflict_event(mine dag_private.session, other uuid)
@@ -103,17 +128,26 @@ LANGUAGE plpgsql STABLE AS $$
 DECLARE
     whole_cone CONSTANT dag.cone := mine.cone;
     covered text[];
+    across_items dag_private.session := mine;
 BEGIN
+    IF candidates = '{}' THEN
+        RETURN candidates;
+    END IF;
     mine.cone := dag_private.without_containers(whole_cone);
     -- A part and its whole share the part, which is overlap enough unless it is a container.
     IF NOT mine.cone = whole_cone THEN
         covered :=
             dag_private.covered_keys(dag_private.current_graph(mine.item_id), mine.object_id);
     END IF;
+    across_items.cone := dag_private.without_obsolete(mine.cone, NULL);
+    IF NOT across_items.cone = mine.cone THEN
+        mine.cone := dag_private.without_obsolete(mine.cone, mine.item_id);
+    END IF;
     RETURN ARRAY(
         SELECT id FROM dag_private.session
         WHERE id = ANY (candidates)
-          AND (dag_private.interferes(mine, session)
+          AND (CASE item_id WHEN mine.item_id THEN dag_private.interferes(mine, session)
+                            ELSE dag_private.interferes(across_items, session) END
                OR (object_id = ANY (covered) AND item_id = mine.item_id
                    AND workstation_id <> mine.workstation_id)));
 END
@@ -128,7 +162,8 @@ BEGIN
     IF others = '{}' OR dag_private.allowed_projects() IS NULL THEN
         RETURN others;
     END IF;
-    mine.cone := dag_private.without_containers(mine.cone);
+    mine.cone :=
+        dag_private.without_obsolete(dag_private.without_containers(mine.cone), mine.item_id);
     RETURN ARRAY(
         SELECT other.id FROM dag_private.session AS other
         JOIN dag_private.visible_item AS item ON item.id = other.item_id
@@ -213,6 +248,8 @@ DECLARE
     stored dag_private.session;
     renewed dag_private.session;
     changed dag_private.session[] := '{}'::dag_private.session[];
+    deferred CONSTANT uuid[] :=
+        nullif(current_setting('dag_private.deferred_sessions', true), '')::uuid[];
 BEGIN
     FOR stored IN
         SELECT * FROM dag_private.session
@@ -233,8 +270,48 @@ BEGIN
         PERFORM dag_private.record_reach(renewed);
         changed := changed || renewed;
     END LOOP;
+    IF deferred IS NOT NULL THEN
+        PERFORM set_config('dag_private.deferred_sessions',
+                           (deferred || ARRAY(SELECT id FROM unnest(changed)))::text, true);
+        RETURN;
+    END IF;
     FOREACH renewed IN ARRAY changed LOOP
         PERFORM dag_private.update_conflicts(renewed);
     END LOOP;
+END
+$$;
+
+-- A new revision is made by several writes, and an overlap that comes or goes only between them is
+-- no news. So from this call to the next, reclassify only lists the sessions that it has changed.
+CREATE OR REPLACE FUNCTION dag_private.defer_conflicts() RETURNS text
+LANGUAGE sql RETURN set_config('dag_private.deferred_sessions', '{}', true);
+
+CREATE OR REPLACE FUNCTION dag_private.settle_conflicts() RETURNS void
+LANGUAGE plpgsql AS $$
+DECLARE
+    deferred CONSTANT uuid[] := current_setting('dag_private.deferred_sessions')::uuid[];
+    changed dag_private.session;
+BEGIN
+    PERFORM set_config('dag_private.deferred_sessions', '', true);
+    FOR changed IN SELECT * FROM dag_private.session WHERE id = ANY (deferred) ORDER BY id LOOP
+        PERFORM dag_private.update_conflicts(changed);
+    END LOOP;
+END
+$$;
+
+-- After a revision has become obsolete, or has ceased to be.
+CREATE OR REPLACE FUNCTION dag_private.reclassify_revision(changed dag_private.revision)
+RETURNS void LANGUAGE plpgsql AS $$
+DECLARE
+    header dag_private.graph;
+BEGIN
+    SELECT * INTO header FROM dag_private.graph
+    WHERE (item_id, revision) = (changed.item_id, changed.number);
+    IF FOUND THEN
+        PERFORM dag_private.lock_sessions(dag_private.lock_graphs(ARRAY[header.name]));
+        -- So that a call whose snapshot lacks the new status takes another.
+        UPDATE dag_private.graph SET version = version WHERE id = header.id;
+        PERFORM dag_private.reclassify(header.id, header.item_id, true);
+    END IF;
 END
 $$;

@@ -145,6 +145,31 @@ BEGIN
 END
 $$;
 
+-- A holder can neither use nor release a session on an item that is hidden from them. These two
+-- come before the change that hides it, with the item or the user locked, so that the events have
+-- no name that the holder has not seen.
+CREATE OR REPLACE FUNCTION dag_private.end_sessions_hidden_by(changed dag_private.item) RETURNS void
+LANGUAGE plpgsql AS $$
+BEGIN
+    PERFORM dag_private.end_sessions(ARRAY(
+        SELECT session.id FROM dag_private.session
+        JOIN dag_private.app_user ON app_user.id = user_id
+        WHERE item_id = changed.id AND NOT changed.projects && app_user.projects), 'hidden');
+END
+$$;
+
+CREATE OR REPLACE FUNCTION dag_private.end_sessions_outside(holder_id uuid, allowed text[])
+RETURNS void LANGUAGE plpgsql AS $$
+BEGIN
+    PERFORM dag_private.require_latest(
+        format('SELECT id FROM dag_private.session WHERE user_id = %L', holder_id),
+        'edit sessions');
+    PERFORM dag_private.end_sessions(ARRAY(
+        SELECT session.id FROM dag_private.session JOIN dag_private.item ON item.id = item_id
+        WHERE user_id = holder_id AND NOT item.projects && allowed), 'hidden');
+END
+$$;
+
 -- In place of a cascade, so that the events still have their names. Whoever acquires a session
 -- holds all three of its owners, so the locked row gets no more.
 CREATE OR REPLACE FUNCTION dag_private.end_sessions_of_row() RETURNS trigger

@@ -47,6 +47,10 @@ BEGIN
         dag_private.texts_field(request, 'dependency_cone', dag_private.byte_limit('key'));
 
     item := dag_private.lock_item(part_number);
+    -- The user's projects may have changed since the request was admitted.
+    IF dag_private.allowed_projects() IS NOT NULL AND NOT item.projects && person.projects THEN
+        PERFORM dag_private.unknown('item', part_number);
+    END IF;
     PERFORM dag_private.lock_graphs(ARRAY[dag_private.current_graph(item.id)]);
     mine.id := gen_random_uuid();
     mine.item_id := item.id;

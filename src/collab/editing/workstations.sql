@@ -30,9 +30,9 @@ CREATE OR REPLACE FUNCTION dag_private.hold_user(actor text, needed text)
 RETURNS dag_private.app_user
 LANGUAGE plpgsql AS $$
 DECLARE
-    person CONSTANT dag_private.app_user := dag_private.acting_user(actor, needed);
+    person dag_private.app_user := dag_private.acting_user(actor, needed);
 BEGIN
-    PERFORM FROM dag_private.app_user WHERE id = person.id FOR KEY SHARE;
+    SELECT * INTO person FROM dag_private.app_user WHERE id = person.id FOR KEY SHARE;
     IF NOT FOUND THEN
         PERFORM dag_private.unknown('user', actor);
     END IF;

@@ -206,6 +206,22 @@ def test_the_watchers_of_a_deleted_item_are_told(relay, db, alice, lena):
         }
 
 
+@pytest.mark.parametrize("moved", ["item", "user"])
+def test_hiding_an_item_ends_its_session_and_tells_the_holder(db, alice, lena, moved):
+    lena.subscribe(target="brackets", kind="category")
+    lena.edit("Pad")
+    stream = lena.events(workstation_id=lena.workstation)
+    if moved == "item":
+        db.call("update_item", "P", None, ["secret"], "secret-name")
+    else:
+        db.call("set_user_projects", "lena", ["other"])
+    assert db.rows("TABLE dag_private.session") == []
+    events = dict(stream.next() for _ in range(2))
+    assert events["edit.session_released"]["reason"] == "hidden"
+    assert events["subscription.update"]["change"] == "scope"
+    assert "secret" not in str(events)
+
+
 def test_a_limit_ends_with_its_request(relay, alice, lena):
     for _ in range(3):
         assert lena.send("GET", f"/api/items/{HIDDEN[0]}").status == 404
