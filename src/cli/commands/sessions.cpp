@@ -84,6 +84,10 @@ Exit report_end(const json::value& state) {
                                          : "the session has been deleted with its workstation",
                       Exit::conflict);
     }
+    if (cause == "hidden") {
+        throw Problem("the item is no longer in your projects, and its session has ended",
+                      Exit::conflict);
+    }
     warn("the session has ended");
     return Exit::success;
 }
