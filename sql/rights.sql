@@ -35,5 +35,5 @@ DROP ROLE regress_dag_renamed;
 SELECT proname FROM pg_proc
 WHERE pronamespace IN ('dag'::regnamespace, 'dag_private'::regnamespace)
   AND has_function_privilege('public', oid, 'EXECUTE') AND NOT (provolatile = 'i' AND proname ~ '^(cone|hash256)_')
-  AND 'dag.' || proname <> ALL (dag_private.questions());
+  AND pronamespace::regnamespace || '.' || proname <> ALL (dag_private.questions());
 ROLLBACK;
