@@ -43,11 +43,14 @@ fi
 sed -n 's/^ *"file": "\(.*\)",\?$/\1/p' build/compile_commands.json |
     xargs -d'\n' "${tidy_by_cmake[@]}"
 mkdir -p build/lint
+# These have the same private names.
+plan_nodes='src/pg/planner/.*_scan.*\.cpp$'
+each "^$plan_nodes" "${tidy_by_make[@]}"
 for group in pg graph 'features|collab|events|access'; do
     {
         # The server's headers would rename its snprintf.
         echo '#include <boost/assert/source_location.hpp>'
-        each "^src/($group)/.*\.cpp$" printf '#include "%s"\n'
+        each "^(?!$plan_nodes)src/($group)/.*\.cpp$" printf '#include "%s"\n'
     } | sed 's,"src/,",' >"build/lint/${group%%|*}.cpp"
 done
 printf '%s\n' build/lint/*.cpp test/fuzz/*.cpp | xargs "${tidy_by_make[@]}"

@@ -25,22 +25,27 @@ class Shape:
         db.run(
             f"""
             SELECT setseed(0.5); CREATE EXTENSION ltree;
-            CREATE UNLOGGED TABLE numbered AS SELECT DISTINCT 1 + floor({parent} * (i - 1))::int AS up, i
-            FROM generate_series(2, {self.nodes}) AS i, generate_series(1, {1 if self.is_tree else 2});
+            CREATE UNLOGGED TABLE numbered AS SELECT DISTINCT 1 + floor({parent} * (i - 1))::int AS
+                up, i
+            FROM generate_series(2, {self.nodes}) AS i, generate_series(1,
+                {1 if self.is_tree else 2});
             CREATE TABLE node AS
             SELECT {key("i")} AS id, {key("up")} AS parent_id, i % 100 AS amount,
                    timestamp '2026-01-01' + i * interval '1 s' AS created, md5(i::text) AS name
             FROM generate_series(1, {self.nodes}) AS i
-            LEFT JOIN (SELECT i, min(up) AS up FROM numbered GROUP BY i) AS ups USING (i) ORDER BY i;
+            LEFT JOIN (SELECT i, min(up) AS up FROM numbered GROUP BY i) AS ups USING (i)
+                ORDER BY i;
             CREATE TABLE item AS
-            SELECT i AS id, {key(f"(1 + floor(random() * {self.nodes})::int)")} AS node_id, i % 100 AS price
+            SELECT i AS id, {key(f"(1 + floor(random() * {self.nodes})::int)")} AS node_id,
+                i % 100 AS price
             FROM generate_series(1, {2 * self.nodes}) AS i;
             ALTER TABLE node ADD PRIMARY KEY (id);
             CREATE INDEX ON node (created); CREATE INDEX ON item (node_id)"""
         )
         if not self.is_tree:
             db.run(
-                f"""CREATE TABLE edge AS SELECT {key("up")} AS parent_id, {key("i")} AS id FROM numbered;
+                f"""CREATE TABLE edge AS SELECT {key("up")} AS parent_id, {key("i")} AS id
+                    FROM numbered;
                     CREATE INDEX ON edge (id)"""
             )
         db.run(
@@ -50,9 +55,11 @@ class Shape:
             CREATE INDEX ON numbered (i); ANALYZE;
             CREATE TABLE closure AS
             WITH RECURSIVE pair (above, below) AS (
-                SELECT up, i FROM numbered {self.union} SELECT up, below FROM pair JOIN numbered ON i = above)
+                SELECT up, i FROM numbered {self.union} SELECT up, below FROM pair JOIN numbered
+                    ON i = above)
             SELECT {key("above")} AS above, {key("below")} AS below FROM pair;
-            ALTER TABLE closure ADD PRIMARY KEY (above, below); CREATE INDEX ON closure (below, above)"""
+            ALTER TABLE closure ADD PRIMARY KEY (above, below); CREATE INDEX ON closure (below,
+                above)"""
         )
         if self.is_tree:
             db.run(
@@ -60,11 +67,13 @@ class Shape:
                 CREATE TABLE pathed AS
                 WITH RECURSIVE walk (i, path, above) AS (
                     SELECT 1, '1', ARRAY[]::int[] UNION ALL
-                    SELECT numbered.i, path || '.' || numbered.i, above || up FROM walk JOIN numbered ON up = walk.i)
+                    SELECT numbered.i, path || '.' || numbered.i, above || up FROM walk
+                        JOIN numbered ON up = walk.i)
                 SELECT node.*, path COLLATE "C" || '.' AS path, path::ltree AS labels
                 FROM walk JOIN node ON id = {key("i")} ORDER BY i;
                 ALTER TABLE pathed ADD PRIMARY KEY (id); CREATE INDEX ON pathed (created);
-                CREATE INDEX by_path ON pathed (path); CREATE INDEX by_labels ON pathed USING gist (labels)"""
+                CREATE INDEX by_path ON pathed (path); CREATE INDEX by_labels
+                    ON pathed USING gist (labels)"""
             )
         db.run("VACUUM ANALYZE")
 
@@ -77,22 +86,25 @@ class Shape:
     def tops(self, db, size, count=1):
         """The nodes whose cones are nearest to that size."""
         db.run(
-            "CREATE TABLE IF NOT EXISTS sizes AS SELECT above, count(*) AS size FROM closure GROUP BY 1"
+            "CREATE TABLE IF NOT EXISTS sizes AS"
+            " SELECT above, count(*) AS size FROM closure GROUP BY 1"
         )
         return [
             f"'{value}'::{kind}"
             for value, kind in db.rows(
-                "SELECT above::text, pg_typeof(above)::text FROM sizes ORDER BY abs(size - %s), 1 LIMIT %s",
+                "SELECT above::text, pg_typeof(above)::text FROM sizes"
+                " ORDER BY abs(size - %s), 1 LIMIT %s",
                 size,
                 count,
             )
         ]
 
     def below(self, db, top):
-        """For each way: what to put after FROM for the nodes below one, as `n`, and for their ids."""
+        """For each way: what follows FROM for the nodes below one, as `n`, and for their ids."""
         graph = self.graph
         cte = f"""(WITH RECURSIVE below (id) AS (SELECT id FROM {graph} WHERE parent_id = {top}
-                   {self.union} SELECT e.id FROM {graph} e JOIN below b ON e.parent_id = b.id) TABLE below)"""
+                   {self.union} SELECT e.id FROM {graph} e JOIN below b
+                       ON e.parent_id = b.id) TABLE below)"""
         cones = {
             "JOIN": f"(SELECT key AS id FROM dag.descendants('{graph}', {top}))",
             "CTE": cte,
@@ -137,33 +149,39 @@ def queries(shape, db):
         yield f"Another table's rows under {cone}", each(
             "SELECT sum(price) FROM {ids} JOIN item ON node_id = n.id"
         ) | {
-            "WHERE": f"SELECT sum(price) FROM item WHERE dag.is_ancestor('{shape.graph}', {top}, node_id)"
+            "WHERE": "SELECT sum(price) FROM item"
+            f" WHERE dag.is_ancestor('{shape.graph}', {top}, node_id)"
         }
 
         several = 20 if size < SIZES[-1] else 5
         tops = f"top.id IN ({', '.join(shape.tops(db, size, several))})"
         totals = {
             way: f"""SELECT top.name, (SELECT sum(amount) FROM {rows})
-                     FROM {'pathed' if way in ('path', 'ltree') else 'node'} top WHERE {tops} ORDER BY 1"""
+                     FROM {'pathed' if way in ('path', 'ltree') else 'node'} top WHERE {tops}
+                         ORDER BY 1"""
             for way, (rows, _) in shape.below(db, "top.id").items()
         }
         totals[
             "WHERE"
         ] = f"""SELECT top.name, sum(n.amount) FROM node top JOIN node n
-                ON dag.is_ancestor('{shape.graph}', top.id, n.id) WHERE {tops} GROUP BY 1 ORDER BY 1"""
+                ON dag.is_ancestor('{shape.graph}', top.id, n.id) WHERE {tops} GROUP BY 1
+                    ORDER BY 1"""
         yield f"Totals of {several} nodes with about {size:,} each", totals
 
     leaf = shape.literal(db, shape.nodes)
     above = {
         "JOIN": f"SELECT key FROM dag.ancestors('{shape.graph}', {leaf})",
-        "CTE": f"""WITH RECURSIVE above (id) AS (SELECT parent_id FROM {shape.graph} WHERE id = {leaf}
-                   {shape.union} SELECT parent_id FROM {shape.graph} JOIN above USING (id)) TABLE above""",
+        "CTE": f"""WITH RECURSIVE above (id) AS (SELECT parent_id FROM {shape.graph}
+                   WHERE id = {leaf}
+                   {shape.union} SELECT parent_id FROM {shape.graph}
+                       JOIN above USING (id)) TABLE above""",
         "closure": f"SELECT above FROM closure WHERE below = {leaf}",
     }
     if shape.is_tree:
         above[
             "path"
-        ] = f"""SELECT {shape.key("step")} FROM pathed, string_to_table(rtrim(path, '.'), '.') AS step
+        ] = f"""SELECT {shape.key("step")} FROM pathed, string_to_table(rtrim(path, '.'),
+                '.') AS step
                             WHERE id = {leaf} AND {shape.key("step")} <> id"""
     crumbs = {
         way: f"SELECT name FROM node WHERE id IN ({ids}) ORDER BY created"
@@ -208,13 +226,16 @@ def compare(bench, db, shape):
 MOVES = {
     "pg_dag": "UPDATE node SET parent_id = {parent} WHERE id = {top}",
     "closure": """
-        DELETE FROM closure USING (SELECT below FROM closure WHERE above = {top} UNION ALL SELECT {top}) moved
-        WHERE closure.below = moved.below AND above IN (SELECT above FROM closure WHERE below = {top});
+        DELETE FROM closure USING (SELECT below FROM closure WHERE above = {top} UNION ALL
+            SELECT {top}) moved
+        WHERE closure.below = moved.below AND above IN (SELECT above FROM closure
+        WHERE below = {top});
         INSERT INTO closure SELECT above, below
         FROM (SELECT above FROM closure WHERE below = {parent} UNION ALL SELECT {parent}) ups,
              (SELECT below FROM closure WHERE above = {top} UNION ALL SELECT {top}) moved""",
     "path": """
-        UPDATE pathed SET path = new.path || top.id || '.' || substr(pathed.path, length(top.path) + 1),
+        UPDATE pathed SET path = new.path || top.id || '.' || substr(pathed.path,
+            length(top.path) + 1),
                           labels = new.labels || subpath(pathed.labels, nlevel(top.labels) - 1)
         FROM pathed top, pathed new WHERE top.id = {top} AND new.id = {parent}
           AND pathed.path >= top.path AND pathed.path < top.path || ':'""",
@@ -228,7 +249,8 @@ def upkeep(bench, db, shape):
             "pg_dag": "pg_relation_size('graph')",
             "closure": "pg_total_relation_size('closure')",
             "path": "SELECT pg_relation_size('by_path') + sum(pg_column_size(path)) FROM pathed",
-            "ltree": "SELECT pg_relation_size('by_labels') + sum(pg_column_size(labels)) FROM pathed",
+            "ltree": "SELECT pg_relation_size('by_labels') + sum(pg_column_size(labels))"
+            " FROM pathed",
         }.items()
     }
     for way in ("closure", "path", "ltree"):
@@ -252,9 +274,7 @@ def mixed(bench, db, shape):
     """Readers sum a subtree of about 10 to 250 nodes. Writers add a leaf."""
     pick = f"\\set top random({shape.nodes // 250}, {shape.nodes // 10})\n"
     db.run(f"CREATE SEQUENCE leaf START {shape.nodes + 1}")
-    db.run(
-        "CREATE TABLE bare (LIKE node); INSERT INTO bare TABLE node; ALTER TABLE bare ADD PRIMARY KEY (id)"
-    )
+    db.run("CREATE TABLE bare AS TABLE node; ALTER TABLE bare ADD PRIMARY KEY (id)")
     db.run("CREATE INDEX ON bare (parent_id); CREATE INDEX ON bare (created)")
     db.run("VACUUM ANALYZE")
     add = "INSERT INTO {} (id, parent_id, amount) VALUES (nextval('leaf'), :top, 1)"
@@ -266,7 +286,8 @@ def mixed(bench, db, shape):
                        SELECT above, id FROM new, (SELECT above FROM closure WHERE below = :top
                                                    UNION ALL SELECT :top::bigint) ups""",
         "path": """INSERT INTO pathed (id, parent_id, amount, path)
-                   SELECT new, id, 1, path || new || '.' FROM pathed, nextval('leaf') new WHERE id = :top""",
+                   SELECT new, id, 1, path || new || '.' FROM pathed, nextval('leaf') new
+                   WHERE id = :top""",
     }
     ways = shape.below(db, "top.id")
     rates = {}

@@ -1,4 +1,4 @@
-"""Queries that join or filter by a cone, with each of the planner's ways, against a closure table."""
+"""Queries that join or filter by a cone, in each of the planner's ways, against a closure."""
 import contextlib
 
 import pytest
@@ -23,17 +23,22 @@ QUERIES = [
     "SELECT count(key) + 1, count(*) FROM {above:leaf} c",
     "SELECT count(*), max(depth) FROM {below:top} c",
     "SELECT count(*) FROM node JOIN {below:top} c ON key = id",
-    "SELECT id, key, amount, depth FROM node JOIN {below:top} c ON key = id WHERE amount < 50 AND depth > 1",
+    "SELECT id, key, amount, depth FROM node JOIN {below:top} c ON key = id"
+    " WHERE amount < 50 AND depth > 1",
     "SELECT node, c FROM node JOIN {below:top} c ON key = id AND amount > depth * 20",
     "SELECT amount, depth FROM node JOIN {below:top} c ON key = id ORDER BY created DESC LIMIT 20",
-    "SELECT created, depth FROM node LEFT JOIN {below:top} c ON key = id ORDER BY created DESC LIMIT 50",
+    "SELECT created, depth FROM node LEFT JOIN {below:top} c ON key = id"
+    " ORDER BY created DESC LIMIT 50",
     "SELECT created FROM node WHERE id IN (SELECT key FROM {below:top} c)",
-    "SELECT created FROM node WHERE NOT EXISTS (SELECT FROM {below:top} c WHERE key = id) AND amount = 3",
+    "SELECT created FROM node WHERE NOT EXISTS (SELECT FROM {below:top} c"
+    " WHERE key = id) AND amount = 3",
     "SELECT created, depth FROM node JOIN {above:leaf} c ON key = id",
     "SELECT depth FROM {below:top} c WHERE key = {leaf}",
     "SELECT sum(price), count(*) FROM item JOIN {below:top} c ON key = node_id WHERE price > 10",
-    "SELECT a.created, n.amount, depth FROM node a, LATERAL {below:a.id} c JOIN node n ON n.id = key WHERE a.amount = 7",
-    """SELECT a.created, (SELECT sum(amount) FROM node JOIN {below:a.id} c ON key = id AND amount > a.amount)
+    "SELECT a.created, n.amount, depth FROM node a, LATERAL {below:a.id} c"
+    " JOIN node n ON n.id = key WHERE a.amount = 7",
+    """SELECT a.created, (SELECT sum(amount) FROM node JOIN {below:a.id} c ON key = id
+       AND amount > a.amount)
        FROM node a WHERE a.amount = 7""",
     """SELECT a.created, s.amount FROM node a LEFT JOIN
        (node n JOIN {below:top} c ON key = id) s ON s.parent_id = a.id WHERE a.amount = 7""",
@@ -46,14 +51,17 @@ QUERIES = [
     "SELECT created FROM node WHERE {test:node.id,leaf}",
     "SELECT created FROM node WHERE {test:top,node.parent_id}",
     "SELECT sum(price) FROM item WHERE {test:top,item.node_id}",
-    "SELECT a.created, n.amount FROM node a JOIN node n ON {test:a.id,n.id} WHERE a.created IN (5, 9, 700)",
-    "SELECT a.created, n.amount FROM node a LEFT JOIN node n ON {test:n.id,a.id} WHERE a.created IN (1, 900)",
+    "SELECT a.created, n.amount FROM node a JOIN node n ON {test:a.id,n.id}"
+    " WHERE a.created IN (5, 9, 700)",
+    "SELECT a.created, n.amount FROM node a LEFT JOIN node n ON {test:n.id,a.id}"
+    " WHERE a.created IN (1, 900)",
 ]
 SETTINGS = [
     "",
     "SET enable_hashjoin = off; SET enable_mergejoin = off; SET enable_seqscan = off",
     "SET enable_indexscan = off; SET enable_bitmapscan = off; SET enable_nestloop = off",
-    """SET parallel_setup_cost = 0; SET parallel_tuple_cost = 0; SET min_parallel_table_scan_size = 0;
+    """SET parallel_setup_cost = 0; SET parallel_tuple_cost = 0;
+       SET min_parallel_table_scan_size = 0;
        SET enable_indexscan = off; SET enable_bitmapscan = off""",
 ]
 
@@ -93,7 +101,8 @@ def fill(db, kind, graph):
         SELECT setseed(0.1); SET jit = off;
         CREATE TABLE node (id {kind} PRIMARY KEY, parent_id {kind}, amount int, created int UNIQUE)
             WITH (autovacuum_enabled = off);
-        INSERT INTO node SELECT {key("i")}, CASE WHEN i > 1 THEN {key("(1 + floor(random() * (i - 1))::int)")} END,
+        INSERT INTO node SELECT {key("i")}, CASE WHEN i > 1 THEN
+            {key("(1 + floor(random() * (i - 1))::int)")} END,
                                 i % 100, i FROM generate_series(1, {NODES}) AS i;
         CREATE TABLE item AS SELECT {key(f"(1 + i % {NODES})")}::{kind} AS node_id, i % 100 AS price
                              FROM generate_series(1, 20000) AS i;
@@ -101,7 +110,8 @@ def fill(db, kind, graph):
         CREATE MATERIALIZED VIEW closure AS
         WITH RECURSIVE pair (above, below, depth) AS (
             SELECT parent_id, id, 1 FROM node WHERE parent_id IS NOT NULL UNION ALL
-            SELECT parent_id, below, depth + 1 FROM pair JOIN node ON id = above WHERE parent_id IS NOT NULL)
+            SELECT parent_id, below, depth + 1 FROM pair JOIN node ON id = above
+            WHERE parent_id IS NOT NULL)
         TABLE pair;
         CREATE INDEX ON closure (above, below); CREATE INDEX ON closure (below);
         {GRAPHS[graph]}"""
@@ -139,7 +149,8 @@ def test_every_plan_gives_the_closure_tables_answer(db, kind, graph):
     assert ("pg_dag rows" in plans) == (graph == "index")
 
     # Rows that the image lacks, dead ones that it has, and the transaction's own.
-    move = f"UPDATE node SET parent_id = {KEYS[kind].format('(created / 7)')} WHERE created > 7 AND created %% 20 = %s"
+    parent = KEYS[kind].format("(created / 7)")
+    move = f"UPDATE node SET parent_id = {parent} WHERE created > 7 AND created %% 20 = %s"
     db.run(move, 0)
     db.run("BEGIN")
     db.run(move, 1)
@@ -247,7 +258,8 @@ def test_keys_with_several_spellings_are_not_looked_up_in_a_b_tree(db):
     db.run(
         """CREATE EXTENSION citext; CREATE TABLE link (a citext, b citext);
            INSERT INTO link VALUES ('Top', 'Leaf'); CREATE INDEX ON link USING dag (a, b);
-           CREATE TABLE word AS SELECT unnest('{leaf,LEAF,top}'::text[]) AS word FROM generate_series(1, 50);
+           CREATE TABLE word AS SELECT unnest('{leaf,LEAF,top}'::text[]) AS word
+           FROM generate_series(1, 50);
            CREATE INDEX ON word (word); SET enable_seqscan = off"""
     )
     assert db.value("SELECT count(*) FROM word WHERE dag.is_ancestor('link', 'TOP', word)") == 100
@@ -302,7 +314,8 @@ def test_a_plan_is_made_anew_when_its_name_means_another_graph(db):
     )
     assert "pg_dag rows" in plan_of(db, "EXECUTE below")
     db.run(
-        "CREATE TABLE first.node AS SELECT 3 AS a, 2 AS b; CREATE INDEX ON first.node USING dag (a, b)"
+        "CREATE TABLE first.node AS SELECT 3 AS a, 2 AS b;"
+        "CREATE INDEX ON first.node USING dag (a, b)"
     )
     assert db.error("EXECUTE below").sqlstate == "55000"
     assert db.column("EXECUTE below") == [2]

@@ -63,7 +63,7 @@ void make_image_in_background(std::uint32_t index, std::string_view scope) {
     }
 }
 
-[[maybe_unused]] const auto installed = pg::worker_job = make_image_in_background;
+[[maybe_unused]] const auto installed_job = pg::worker_job = make_image_in_background;
 
 }  // namespace
 

@@ -6,8 +6,6 @@
 namespace dag::index {
 namespace {
 
-constexpr auto shared = pg::LockedPage::Mode::shared;
-
 Page checked_head(const Page& page, const Meta& meta) {
     if (page.head().kind != PageKind::log || page.head().is_closed != 0 ||
         page.head().sequence != meta.log_sequence) {
@@ -21,13 +19,13 @@ pg::LockedPage lock_head(const pg::IndexFile& file, const Meta& meta) {
     if (meta.log_head == meta_block) {
         file.refuse("is damaged: it has no log");
     }
-    return {file, meta.log_head, shared};
+    return {file, meta.log_head, pg::LockedPage::Mode::shared};
 }
 
 }  // namespace
 
 LogPosition end_of_log(const pg::IndexFile& file) {
-    const pg::LockedPage shape(file, meta_block, shared);
+    const pg::LockedPage shape(file, meta_block, pg::LockedPage::Mode::shared);
     const Meta meta = Page(file, shape).meta();
     const std::size_t entries = checked_head({file, lock_head(file, meta)}, meta).size();
     return {meta.log_sequence, meta.log_head, static_cast<std::uint32_t>(entries)};
@@ -43,7 +41,7 @@ bool read_log(const pg::IndexFile& file, LogPosition& position,
         ends.clear();
         {
             // Every writer needs the newest page, so this holds it only to copy.
-            const pg::LockedPage locked(file, position.block, shared);
+            const pg::LockedPage locked(file, position.block, pg::LockedPage::Mode::shared);
             const Page page(file, locked);
             if (page.head().kind != PageKind::log || page.head().sequence != position.sequence ||
                 page.size() < position.entries) {

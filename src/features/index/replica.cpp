@@ -127,8 +127,8 @@ bool Replica::cannot_reach(Node from, Node to) const {
         const std::span<const Slot> inputs =
             node < image_.size() ? image_.predecessors.row(node) : std::span<const Slot>();
         const std::span<const AddedRow> later = added(node, Direction::backward);
-        if (node == from ||
-            (steps += static_cast<int>(1 + inputs.size() + later.size())) > most_steps) {
+        steps += static_cast<int>(1 + inputs.size() + later.size());
+        if (node == from || steps > most_steps) {
             return false;
         }
         stack.insert(stack.end(), inputs.begin(), inputs.end());

@@ -31,7 +31,8 @@ public:
 
     // For work that a fresh image would have saved, in probes of the tree.
     void charge(const Subject& subject, Parts& parts, std::size_t probes) {
-        if ((debt_ += probes) >= next_review_) {
+        debt_ += probes;
+        if (debt_ >= next_review_) {
             review(subject, parts);
         }
     }

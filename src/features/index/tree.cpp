@@ -5,12 +5,10 @@
 namespace dag::index {
 namespace {
 
-constexpr auto shared = pg::LockedPage::Mode::shared;
-
 std::optional<pg::LockedPage> descend(const pg::IndexFile& file, std::string_view key, int level) {
     std::optional<int> expected_level;
     for (Block block = root_block; block != meta_block;) {
-        pg::LockedPage locked(file, block, shared);
+        pg::LockedPage locked(file, block, pg::LockedPage::Mode::shared);
         const Page page(file, locked);
         const int found_level = page.head().level;
         if (!page.covers(key) || found_level != expected_level.value_or(found_level)) {
@@ -36,7 +34,7 @@ pg::LockedPage find_page(const pg::IndexFile& file, std::string_view key, int le
     if (std::optional<pg::LockedPage> found = descend(file, key, level)) {
         return std::move(*found);
     }
-    const pg::LockedPage shape(file, meta_block, shared);
+    const pg::LockedPage shape(file, meta_block, pg::LockedPage::Mode::shared);
     return find_page_in_fixed_tree(file, key, level);
 }
 

@@ -164,8 +164,8 @@ std::optional<bool> Membership::is_ancestor(const pg::Call& call, int ancestor, 
     const bool found = known ? *known : ask_graph(from, to);
     for (const auto& [end, direction] : {std::pair(&ancestor_, Direction::forward),
                                          std::pair(&descendant_, Direction::backward)}) {
-        if ((end->cost += known ? cost_in_memory : cost_in_graph) >=
-            std::max(end->next_attempt, first_attempt)) {
+        end->cost += known ? cost_in_memory : cost_in_graph;
+        if (end->cost >= std::max(end->next_attempt, first_attempt)) {
             find_cone(*end, direction);
         }
     }

@@ -18,7 +18,7 @@ extern "C" {
 namespace dag::pg {
 namespace {
 
-set_rel_pathlist_hook_type next_relation_hook = nullptr;
+set_rel_pathlist_hook_type next_paths_hook = nullptr;
 set_join_pathlist_hook_type next_join_hook = nullptr;
 create_upper_paths_hook_type next_upper_hook = nullptr;
 get_relation_stats_hook_type next_statistics_hook = nullptr;
@@ -34,8 +34,8 @@ bool uses_only_columns(const RelOptInfo* rel) {
 }
 
 void on_relation(PlannerInfo* root, RelOptInfo* rel, Index index, RangeTblEntry* entry) {
-    if (next_relation_hook != nullptr) {
-        next_relation_hook(root, rel, index, entry);
+    if (next_paths_hook != nullptr) {
+        next_paths_hook(root, rel, index, entry);
     }
     allow_parallel_questions(root, rel, entry);
     add_table_paths(root, rel);
@@ -96,7 +96,7 @@ void install_planner_hooks() {
           &table_scan_methods}) {
         RegisterCustomScanMethods(methods);
     }
-    next_relation_hook = std::exchange(set_rel_pathlist_hook, on_relation);
+    next_paths_hook = std::exchange(set_rel_pathlist_hook, on_relation);
     next_join_hook = std::exchange(set_join_pathlist_hook, on_join);
     next_upper_hook = std::exchange(create_upper_paths_hook, on_upper);
     next_statistics_hook = std::exchange(get_relation_stats_hook, on_statistics);
