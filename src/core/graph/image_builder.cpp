@@ -1,4 +1,5 @@
 // Laying out an Image, with its key table and its index of positions.
+#include <algorithm>
 #include <cstring>
 #include <numeric>
 

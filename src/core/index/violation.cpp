@@ -1,5 +1,6 @@
 #include "core/index/violation.hpp"
 
+#include <algorithm>
 #include <boost/unordered/unordered_flat_map.hpp>
 #include <numeric>
 

@@ -1,6 +1,7 @@
 #include "pg/index/access_method.hpp"
 
 #include <climits>
+#include <utility>
 
 #include "pg/index/options.hpp"
 #include "pg/server/owner.hpp"

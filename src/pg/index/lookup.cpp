@@ -1,5 +1,6 @@
 // Finding indexes by table and by name. A stored graph may have a table's name, and a question
 // about it must not wait for that table, so nothing here locks one.
+#include <algorithm>
 #include <charconv>
 
 #include "pg/index/catalog_cache.hpp"

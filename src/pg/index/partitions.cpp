@@ -1,4 +1,6 @@
 // The indexes that make up a partitioned one.
+#include <algorithm>
+
 #include "core/base/error.hpp"
 #include "core/text/text.hpp"
 #include "pg/index/open_relation.hpp"

@@ -1,4 +1,6 @@
 // Who may ask an index, and when.
+#include <algorithm>
+
 #include "core/base/error.hpp"
 #include "core/text/text.hpp"
 #include "pg/index/definition.hpp"

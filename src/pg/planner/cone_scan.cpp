@@ -1,3 +1,5 @@
+#include <array>
+
 #include "pg/server/roles.hpp"
 #include "pg/server/user_function.hpp"
 

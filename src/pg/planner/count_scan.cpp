@@ -1,4 +1,7 @@
 // A plan node that counts a cone without making its rows.
+#include <algorithm>
+#include <utility>
+
 #include "pg/planner/cone_scan.hpp"
 
 extern "C" {

@@ -1,5 +1,7 @@
 #include "pg/planner/hooks.hpp"
 
+#include <utility>
+
 #include "pg/planner/cone_scan.hpp"
 #include "pg/planner/index_condition.hpp"
 #include "pg/planner/parallel.hpp"

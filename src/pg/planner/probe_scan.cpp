@@ -2,6 +2,8 @@
 //
 // With it, the other side can drive a join. The newest 20 rows of a large cone then cost a few
 // hundred tests, and not the cone and a sort.
+#include <utility>
+
 #include "pg/planner/cone_scan.hpp"
 
 extern "C" {

@@ -1,4 +1,5 @@
 // The executor's half of the node that table_scan_plan.cpp explains.
+#include <algorithm>
 #include <boost/sort/spreadsort/integer_sort.hpp>
 
 #include "pg/planner/cone_scan.hpp"
