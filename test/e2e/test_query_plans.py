@@ -332,3 +332,25 @@ def test_domains_and_edge_types_are_planned_for(db):
     query = "SELECT id FROM t WHERE dag.is_ancestor('t', 1::key, id, '{near}') ORDER BY 1"
     assert "keys_in_cone" in plan_of(db, query) and estimate(db, query) == 4
     assert db.column(query) == [4, 5, 6, 7]
+
+
+@pytest.mark.parametrize("kind", ["int", "varchar"])
+@pytest.mark.parametrize("parent", ["parent_id", "NULL"])
+def test_an_old_snapshot_gets_both_rows_of_a_key(db, connect, kind, parent):
+    fill(db, kind, "index")
+    top = KEYS[kind].format(3)
+    [(key, up)] = db.rows(
+        f"SELECT id, {parent} FROM node JOIN closure ON below = id WHERE above = {top} LIMIT 1"
+    )
+    query = f"SELECT amount FROM node WHERE dag.is_ancestor('node', {top}, id)"
+    db.run("BEGIN ISOLATION LEVEL REPEATABLE READ")
+    before = db.column(query)
+    connect().run("DELETE FROM node WHERE id = %s", key)
+    db.run("INSERT INTO node VALUES (%s, %s, -1)", key, up)
+    assert "pg_dag rows" in plan_of(db, query)
+    assert sorted(db.column(query)) == sorted([*before, -1])
+
+
+def test_a_padded_key_does_not_come_back_as_another_integer(db):
+    db.call("load_edges", "parts", "VALUES ('1', '01')")
+    assert db.error("SELECT * FROM dag.descendants('parts', 1)").sqlstate == "22023"

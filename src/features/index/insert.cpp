@@ -26,6 +26,7 @@ bool leaf_takes(const Page& leaf, std::span<const Entry> entries) {
 // The low fence of the right half.
 std::string choose_separator(const Page& page, std::span<const Entry> incoming) {
     std::vector<std::pair<std::string_view, std::size_t>> items;
+    items.reserve(page.size() + incoming.size());
     for (std::size_t place = 0; place < page.size(); ++place) {
         items.emplace_back(page.sort_key(place), room_for(page.item(place)));
     }

@@ -28,6 +28,7 @@ Error refusal(const pg::IndexDefinition& index, const Violation& violation,
         const std::vector<std::uint32_t>& edges = is_cycle ? violation.cycle : violation.walk;
         std::string buffer;
         std::vector<std::string> keys;
+        keys.reserve(edges.size() + 1);
         for (const std::uint32_t edge : edges) {
             keys.emplace_back(codec.key_text(entry_of(edge).source(), buffer));
         }

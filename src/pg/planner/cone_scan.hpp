@@ -59,7 +59,8 @@ extern const CustomScanMethods stream_scan_methods;
 extern const CustomScanMethods probe_scan_methods;
 extern const CustomScanMethods count_scan_methods;
 // Its second custom_private says for each column of custom_scan_tlist where the value comes from: a
-// column of the table, or one of these. The third says whether the table is read.
+// column of the table, or one of these. The third says whether the table is read, and the fourth
+// has the unique index.
 extern const CustomScanMethods table_scan_methods;
 enum ConeColumn { from_nowhere = 0, from_key = -1, from_depth = -2 };
 

@@ -5,7 +5,9 @@
 #include "pg/planner/cone_scan.hpp"
 
 extern "C" {
+#include "access/genam.h"
 #include "access/tableam.h"
+#include "access/xact.h"
 #include "executor/executor.h"
 #include "miscadmin.h"
 #include "utils/lsyscache.h"
@@ -30,6 +32,8 @@ struct TableScan : ConeScan {
     // Both null if no column of the table is read.
     IndexFetchTableData* fetch;
     TupleTableSlot* fetched;
+    // The addresses are those of the rows' versions, and not of their entries.
+    bool has_versions;
     bool has_rows;
     std::size_t count;
     std::size_t next;
@@ -37,6 +41,48 @@ struct TableScan : ConeScan {
     // For each column that comes from the cone, by row.
     const Datum** columns;
 };
+
+// An old snapshot shows a row that another transaction has deleted, beside this one's new row with
+// the same key. The index has only the edge to a key, so in such a transaction the unique B-tree is
+// asked for its rows.
+bool may_see_key_twice() {
+    return IsolationUsesXactSnapshot() && TransactionIdIsValid(GetTopTransactionIdIfAny());
+}
+
+std::vector<ConeRow> find_versions(const TableScan& scan, std::span<const ConeRow> nodes) {
+    Relation const table = scan.base.ss.ss_currentRelation;
+    const Oid index_id =
+        linitial_oid(static_cast<const List*>(lfourth(scan.plan()->custom_private)));
+    Relation const index = guard([&] { return index_open(index_id, AccessShareLock); });
+    const Oid type = index->rd_opcintype[0];
+    std::vector<std::string_view> keys(nodes.size());
+    std::ranges::transform(nodes, keys.begin(), &ConeRow::key);
+    Column values(scan.memory, keys.size());
+    values.add_as(type, keys);
+
+    std::vector<ConeRow> rows;
+    guard([&] {
+        const Oid equality = get_opcode(
+            get_opfamily_member(index->rd_opfamily[0], type, type, BTEqualStrategyNumber));
+        for (std::size_t node = 0; node < nodes.size(); ++node) {
+            ScanKeyData key;
+            ScanKeyEntryInitialize(&key, 0, index->rd_index->indkey.values[0],
+                                   BTEqualStrategyNumber, InvalidOid, index->rd_indcollation[0],
+                                   equality, values.datums()[node]);
+            SysScanDesc const search = systable_beginscan_ordered(
+                table, index, scan.base.ss.ps.state->es_snapshot, 1, &key);
+            while (const HeapTupleData* row =
+                       systable_getnext_ordered(search, ForwardScanDirection)) {
+                rows.push_back({nodes[node].key, nodes[node].depth,
+                                std::uint64_t{ItemPointerGetBlockNumber(&row->t_self)} << 16 |
+                                    ItemPointerGetOffsetNumber(&row->t_self)});
+            }
+            systable_endscan_ordered(search);
+        }
+        index_close(index, NoLock);
+    });
+    return rows;
+}
 
 void keep_rows(TableScan& scan, std::span<const ConeRow> rows) {
     const TupleDesc types = scan.base.ss.ss_ScanTupleSlot->tts_tupleDescriptor;
@@ -75,9 +121,12 @@ void fetch_row(TableScan* scan, std::uint64_t address) {
     ItemPointerData pointer;
     ItemPointerSet(&pointer, static_cast<BlockNumber>(address >> 16),
                    static_cast<OffsetNumber>(address));
+    Snapshot const snapshot = scan->base.ss.ps.state->es_snapshot;
     bool has_more = false;
-    if (!table_index_fetch_tuple(scan->fetch, &pointer, scan->base.ss.ps.state->es_snapshot,
-                                 scan->fetched, &has_more, nullptr)) {
+    if (scan->has_versions ? !table_tuple_fetch_row_version(scan->base.ss.ss_currentRelation,
+                                                            &pointer, snapshot, scan->fetched)
+                           : !table_index_fetch_tuple(scan->fetch, &pointer, snapshot,
+                                                      scan->fetched, &has_more, nullptr)) {
         elog(ERROR, "a row of a cone is not visible in \"%s\"",
              RelationGetRelationName(scan->base.ss.ss_currentRelation));
     }
@@ -89,9 +138,16 @@ TupleTableSlot* next_row(ScanState* state) {
     if (!scan->has_rows) {
         MemoryContextReset(scan->memory);
         scan->count = 0;
+        scan->has_versions = may_see_key_twice();
         scan->call([&](const Call& cone) {
             questions->rows(cone, RelationGetRelid(state->ss_currentRelation),
-                            [&](std::span<const ConeRow> rows) { keep_rows(*scan, rows); });
+                            [&](std::span<const ConeRow> rows) {
+                                if (scan->has_versions) {
+                                    keep_rows(*scan, find_versions(*scan, rows));
+                                } else {
+                                    keep_rows(*scan, rows);
+                                }
+                            });
         });
         scan->has_rows = true;
     }

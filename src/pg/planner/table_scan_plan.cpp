@@ -9,7 +9,7 @@
 #include "pg/planner/cone_scan.hpp"
 
 extern "C" {
-#include "catalog/pg_class.h"
+#include "catalog/pg_am.h"
 #include "nodes/nodeFuncs.h"
 #include "optimizer/clauses.h"
 #include "optimizer/cost.h"
@@ -28,19 +28,21 @@ namespace {
 // stands for, and for a join they are those that are left to check.
 enum PathPart { target_part = 2, clauses_part };
 
-bool is_unique(const RelOptInfo* table, const Var* column) {
+const IndexOptInfo* find_unique_index(const RelOptInfo* table, const Var* column) {
     for (int i = 0; i < list_length(table->indexlist); ++i) {
         const IndexOptInfo* const index = list_nth_node(IndexOptInfo, table->indexlist, i);
-        if (index->unique && index->immediate && index->indpred == NIL && index->nkeycolumns == 1 &&
+        if (index->unique && index->immediate && index->relam == BTREE_AM_OID &&
+            !index->hypothetical && index->indpred == NIL && index->nkeycolumns == 1 &&
             index->indexkeys[0] == column->varattno) {
-            return true;
+            return index;
         }
     }
-    return false;
+    return nullptr;
 }
 
 bool is_target_of(PlannerInfo* root, const RelOptInfo* table, const Var* column, ConeCall cone) {
-    if (column == nullptr || !is_unique(table, column) || !is_plain_select(root) ||
+    if (column == nullptr || find_unique_index(table, column) == nullptr ||
+        !is_plain_select(root) ||
         !are_alike_as_keys(column->vartype,
                            exprType(reinterpret_cast<Node*>(cone.argument(key_argument))),
                            column->varcollid) ||
@@ -102,6 +104,9 @@ Plan* make_plan(PlannerInfo* root, RelOptInfo* rel, CustomPath* path, List* targ
     }
     scan->custom_private =
         lappend(lappend(scan->custom_private, sources), makeBoolean(reads_table));
+    const IndexOptInfo* const unique =
+        find_unique_index(find_base_rel(root, target->varno), target);
+    scan->custom_private = lappend(scan->custom_private, lappend_oid(NIL, unique->indexoid));
     return &scan->scan.plan;
 }
 

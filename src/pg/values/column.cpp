@@ -94,6 +94,14 @@ void Column::add_as(Oid type, std::span<const std::string_view> texts) {
                 const auto [end, error] =
                     std::from_chars(text.data(), text.data() + text.size(), number);
                 if (error == std::errc() && end == text.data() + text.size()) {
+                    if (text.size() > 1 && text[text[0] == '-' ? 1 : 0] == '0') {
+                        ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+                                errmsg("key \"%.*s\" would come back as another key, %lld",
+                                       static_cast<int>(text.size()), text.data(),
+                                       static_cast<long long>(number)),
+                                errhint("Keys come back in the type of the key that was given. "
+                                        "Cast that to text."));
+                    }
                     if (type == INT4OID && !std::in_range<std::int32_t>(number)) {
                         ereport(ERROR, errcode(ERRCODE_NUMERIC_VALUE_OUT_OF_RANGE),
                                 errmsg("key %lld is out of range for type integer",
