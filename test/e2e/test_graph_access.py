@@ -130,6 +130,15 @@ def test_nothing_about_its_own_graph_names_another(db, tenant):
     assert {event["payload"]["graph"] for event in events} == {"mine/1", "shared"}
 
 
+def test_a_node_whose_causes_are_all_hidden_is_given_as_its_own(db, tenant):
+    for graph in ("mine/1", "mine/1", SECRET, SECRET, "mine/1", "mine/1"):
+        db.run(f"SELECT dag.complete('{graph}', key, token, 'o') FROM dag.claim('{graph}', 'w')")
+    why = "SELECT * FROM dag.why_dirty('mine/1', 'd')"
+    assert tenant.rows(why) == []
+    db.call("mark_dirty", SECRET, SECRET)
+    assert tenant.rows(why) == [("d", "hidden input", ["d"])]
+
+
 def test_a_write_passes_through_a_hidden_graph_without_counting_or_cutting_it(db, tenant):
     assert tenant.call("set_hash", "mine/1", "a", "new") == 2
     tenant.call("sync", "mine/1", tenant.call("export", "mine/1") | {"cross_edges": []})

@@ -10,7 +10,6 @@ LARGE = 20_000
 PLANNING = 100
 LOOKUPS = [
     "count(validation_state) FROM dag.nodes WHERE graph = '{0}'",
-    "dag.to_mermaid('{0}') IS NULL",
     "dag.dirty_subgraph('{0}') IS NULL",
     "dag.api_graph('{0}', NULL, NULL, NULL) IS NULL",
 ]
@@ -22,7 +21,6 @@ JOINS = [
     """count(validation_state) FROM dag.forward_cone('{0}', '2', across => false) AS cone
        JOIN dag.nodes ON (nodes.graph, node_key) = (cone.graph, key)""",
     "dag.export('{0}') IS NULL",
-    "dag.to_dot('{0}') IS NULL",
 ]
 
 
@@ -67,6 +65,13 @@ def test_a_small_graph_is_read_without_the_large_ones(skewed):
 def test_a_large_graph_costs_a_few_rows_for_each_of_its_own(skewed):
     for query in LOOKUPS + JOINS:
         assert 0 < rows_read(skewed, query.format("large")) < 15 * LARGE, query
+
+
+@pytest.mark.parametrize("graph", ["small", "large"])
+def test_a_drawing_is_made_from_the_image(skewed, graph):
+    for function in ("to_mermaid", "to_dot"):
+        assert "5" in skewed.call(function, graph)
+        assert rows_read(skewed, f"dag.{function}('{graph}')") < 50 + PLANNING, function
 
 
 def test_reading_a_part_of_a_large_graph_costs_a_few_rows(skewed):

@@ -112,6 +112,20 @@ BEGIN
 END
 $$;
 
+-- The same for one way of naming the item: another's project must not be told from an unknown one.
+CREATE OR REPLACE FUNCTION dag_private.is_scope_hidden_from(
+    workstation_id uuid, scope dag_private.item_scope)
+RETURNS boolean LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    IF scope.type <> 'project' THEN
+        RETURN dag_private.is_hidden_from(workstation_id, scope.item_id);
+    END IF;
+    RETURN EXISTS (
+        SELECT FROM dag_private.workstation JOIN dag_private.app_user ON app_user.id = user_id
+        WHERE workstation.id = $1 AND projects IS NOT NULL AND scope.target <> ALL (projects));
+END
+$$;
+
 CREATE OR REPLACE FUNCTION dag.delete_user(name text) RETURNS void
 LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
 DECLARE

@@ -127,19 +127,11 @@ RETURNS json
     AS 'MODULE_PATHNAME', 'dag_api_cone' LANGUAGE c STABLE;
 COMMENT ON FUNCTION dag.api_cone IS 'for the relay: a cone, with its nodes'' columns';
 
--- Only a clean node has no cause, unless all its causes are hidden.
 CREATE OR REPLACE FUNCTION dag.api_causes(name text, asked text) RETURNS jsonb
 LANGUAGE plpgsql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
-DECLARE
-    causes jsonb := (SELECT jsonb_agg(listed) FROM dag.why_dirty(name, asked) AS listed);
 BEGIN
-    IF causes IS NULL AND NOT dag_private.may_read(NULL) THEN
-        causes := (SELECT jsonb_build_array(jsonb_build_object(
-                       'cause', asked, 'reason', 'hidden input', 'path', ARRAY[asked]))
-                   FROM dag.nodes
-                   WHERE graph = name AND node_key = asked AND validation_state <> 'clean');
-    END IF;
-    RETURN jsonb_build_object('causes', coalesce(causes, '[]'));
+    RETURN jsonb_build_object(
+        'causes', ARRAY(SELECT listed FROM dag.why_dirty(name, asked) AS listed));
 END
 $$;
 COMMENT ON FUNCTION dag.api_causes IS 'for the relay: why a node is not clean';

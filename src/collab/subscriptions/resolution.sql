@@ -13,7 +13,7 @@ SELECT subscription.id AS subscription_id, workstation_id, item_id, part_number,
        pinned_revision, paused, created_at, dag_private.precedence(subscription)
 FROM dag_private.subscription JOIN dag_private.item_scope USING (type, target)
 WHERE NOT EXISTS (SELECT FROM dag_private.app_user WHERE projects IS NOT NULL)
-   OR NOT dag_private.is_hidden_from(workstation_id, item_id);
+   OR NOT dag_private.is_scope_hidden_from(workstation_id, item_scope);
 
 -- No row if the policy selects nothing.
 CREATE OR REPLACE FUNCTION dag_private.target_of(item_id uuid, policy text, pinned_revision integer)

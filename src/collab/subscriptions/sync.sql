@@ -96,7 +96,7 @@ RETURNS TABLE (part_number text, change jsonb) LANGUAGE sql STABLE AS $$
                         AND scope.part_number > after
                         AND (NOT EXISTS (SELECT FROM dag_private.app_user
                                          WHERE projects IS NOT NULL)
-                             OR NOT dag_private.is_hidden_from(workstation, item_id))
+                             OR NOT dag_private.is_scope_hidden_from(workstation, scope))
                       ORDER BY scope.part_number LIMIT most) AS next
         WHERE workstation_id = workstation
         ORDER BY next.part_number, paused, dag_private.precedence(subscription), created_at

@@ -3,6 +3,7 @@
 
 #include "core/base/error.hpp"
 #include "core/base/interrupts.hpp"
+#include "graph/read/rights.hpp"
 #include "graph/store/input_hash.hpp"
 #include "graph/write/checks.hpp"
 #include "graph/write/writer.hpp"
@@ -88,6 +89,11 @@ PG_DAG_FUNCTION(dag_why_dirty) {
                 queue.push_back(input);
             }
         });
+    }
+
+    // Only a clean node has no cause, unless all its causes are hidden.
+    if (causes.empty() && !asked.is_clean() && !graph::may_read_all()) {
+        causes.emplace_back(asked, "hidden input");
     }
 
     std::vector<std::string> names;

@@ -62,6 +62,17 @@ def test_hidden_and_absent_get_the_same_answer(relay, alice, lena):
     assert answers(HIDDEN[0]) == answers("absent")
 
 
+def test_a_subscription_does_not_show_that_an_item_is_in_anothers_project(db, alice, lena):
+    db.run("SELECT dag.update_item('P', projects => '{rover,other}')")
+    alice.commit(b"x")
+    diff = f"/api/sync/diff?workstation_id={lena.workstation}"
+    for project, parts in (("absent", []), ("other", []), ("rover", ["P"])):
+        subscription = lena.subscribe(target=project, kind="project")
+        items = lena.ok("GET", f"/api/subscriptions/{subscription}/items")["items"]
+        assert [item["part_number"] for item in items] == parts
+        assert ('"P"' in json.dumps(lena.ok("GET", diff))) == bool(parts)
+
+
 def test_walks_and_counts_stop_at_what_is_hidden(alice, lena):
     def keys(client, path):
         return [node["key"] for node in client.ok("GET", path)["nodes"]]
