@@ -16,6 +16,7 @@ LANGUAGE sql IMMUTABLE RETURN (
                                   acquired_at, reason, admin, pinned_checkpoint_id}'),
         ('edit.interference_detected', '{session_id}'),
         ('edit.interference_resolved', '{session_id}'),
+        ('edit.conflicts_changed', '{session_id}'),
         ('edit.handoff_requested', '{session_id, requester, holder, message}'),
         ('edit.handoff_answered', '{session_id, requester, holder, message, answer}'),
         ('subscription.revision', '{revision, status, user, file_hash}'),

@@ -106,6 +106,7 @@ DECLARE
              ELSE dag_private.lock_item(part_number) END;
     changed dag_private.item := stored;
     subscribers uuid[];
+    known_overlaps jsonb;
 BEGIN
     changed.category := dag_private.checked_text(nullif(coalesce(category, stored.category), ''),
                                                  'category', false);
@@ -120,6 +121,7 @@ BEGIN
         RAISE duplicate_object USING MESSAGE = format('item "%s" already exists', new_part_number);
     END IF;
     IF changed.projects <> stored.projects THEN
+        known_overlaps := dag_private.known_overlaps();
         PERFORM dag_private.end_sessions_hidden_by(changed);
         subscribers := dag_private.subscribers_of(stored.id);
     END IF;
@@ -127,6 +129,9 @@ BEGIN
     SET part_number = changed.part_number, category = changed.category, projects = changed.projects
     WHERE id = stored.id;
     PERFORM dag_private.set_scopes(changed);
+    IF known_overlaps IS NOT NULL THEN
+        PERFORM dag_private.announce_known_overlaps(known_overlaps);
+    END IF;
     -- Those who can no longer see the item are told without its name.
     PERFORM dag_private.announce_scope(NULL, ARRAY(
         SELECT id FROM unnest(subscribers) AS id WHERE dag_private.is_hidden_from(id, stored.id)));

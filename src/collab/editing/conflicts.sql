@@ -179,6 +179,43 @@ BEGIN
 END
 $$;
 
+-- The overlaps of limited users' sessions that those users may know of.
+CREATE OR REPLACE FUNCTION dag_private.known_overlaps() RETURNS jsonb
+LANGUAGE plpgsql SET dag_private.projects = '' AS $$
+DECLARE
+    held record;
+    known jsonb := '{}'::jsonb;
+BEGIN
+    FOR held IN
+        SELECT session AS mine, app_user AS holder, ARRAY(
+            SELECT higher_id FROM dag_private.conflict WHERE lower_id = session.id
+            UNION ALL SELECT lower_id FROM dag_private.conflict WHERE higher_id = session.id
+            ORDER BY 1) AS others
+        FROM dag_private.session JOIN dag_private.app_user ON app_user.id = user_id
+        WHERE app_user.projects IS NOT NULL
+    LOOP
+        CONTINUE WHEN held.others = '{}';
+        PERFORM set_config('dag_private.projects', (held.holder).projects::text, true);
+        known := known || jsonb_build_object(
+            (held.mine).id, dag_private.visibly_interfering(held.mine, held.others));
+    END LOOP;
+    RETURN known;
+END
+$$;
+
+-- An item that changes its projects can show or hide an overlap, which itself stays as it was.
+CREATE OR REPLACE FUNCTION dag_private.announce_known_overlaps(before jsonb) RETURNS void
+LANGUAGE plpgsql AS $$
+BEGIN
+    PERFORM dag_private.emit('edit.conflicts_changed', item,
+                             jsonb_build_object('session_id', session.id), ARRAY[workstation_id])
+    FROM jsonb_each(dag_private.known_overlaps()) AS known
+    JOIN dag_private.session ON session.id = known.key::uuid
+    JOIN dag_private.item ON item.id = item_id
+    WHERE known.value <> coalesce(before -> known.key, '[]');
+END
+$$;
+
 -- The caller has locked all sessions in the graphs that it has changed. The overlap with any other
 -- session is as it was, so one that is busy is left alone; to wait for it could deadlock.
 CREATE OR REPLACE FUNCTION dag_private.update_conflicts(mine dag_private.session) RETURNS void

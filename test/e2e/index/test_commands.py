@@ -66,7 +66,8 @@ def test_a_change_of_type_without_a_rewrite_can_change_the_keys(db):
     db.run("ALTER TABLE link ALTER a TYPE varchar(9), ALTER b TYPE text")
     assert below(db, "a") == ["B"]
     db.run("ALTER TABLE link ALTER a TYPE citext, ALTER b TYPE citext")
-    assert below(db, "A") == ["b", "c"]
+    found = db.column("SELECT key::text FROM dag.descendants('link', 'A'::citext) ORDER BY 1")
+    assert found == ["b", "c"]
     assert_sound(db)
 
 

@@ -121,7 +121,10 @@ def test_a_limited_user_gets_what_anyone_would_if_nothing_hidden_existed(relay, 
         assert sensitive == limited[path][0] or path.endswith("/plan"), path
 
 
-def test_every_event_and_its_members_are_classified(relay, db, alice, bob):
+def test_every_event_and_its_members_are_classified(relay, db, alice, bob, lena):
+    lena.edit("Pad")
+    alice.edit("secret-in", item=HIDDEN[0])
+    db.run("SELECT dag.update_item(%s, projects => '{rover}')", HIDDEN[0])
     bob.subscribe()
     held = alice.edit("Sketch1").data["session_id"]
     bob.edit("Alone")

@@ -217,6 +217,20 @@ def test_the_watchers_of_a_deleted_item_are_told(relay, db, alice, lena):
         }
 
 
+def test_a_holder_is_told_when_a_change_of_projects_shows_or_hides_an_overlap(db, alice, lena):
+    mine = lena.edit("Sketch1").data["session_id"]
+    other = alice.edit("secret-in", item=HIDDEN[0]).data["session_id"]
+    stream = lena.events(workstation_id=lena.workstation)
+    db.run("SELECT dag.update_item(%s, projects => '{third}')", HIDDEN[0])
+    for projects, conflicts in ((["rover"], [other]), (["other"], [])):
+        db.run("SELECT dag.update_item(%s, projects => %s)", HIDDEN[0], projects)
+        kind, data = stream.next()
+        assert (kind, data["session_id"]) == ("edit.conflicts_changed", mine)
+        [session] = lena.ok("GET", "/api/items/P/edit-sessions")["sessions"]
+        assert session["conflicts_with"] == conflicts
+    assert db.value("SELECT count(*) FROM dag_private.event WHERE type ~ 'conflicts_changed'") == 2
+
+
 @pytest.mark.parametrize("moved", ["item", "user"])
 def test_hiding_an_item_ends_its_session_and_tells_the_holder(db, alice, lena, moved):
     lena.subscribe(target="brackets", kind="category")
