@@ -10,7 +10,7 @@ LANGUAGE sql IMMUTABLE RETURN ARRAY(
         lowest_common_ancestors, all_paths, critical_path, roll_up, redundant_edges, diff,
         find_cycles, reaches, path, topological_order, forward_cone, backward_cone, to_dot,
         to_mermaid, verify, tree, descendants_of, ancestors_of}'::text[])
-    UNION ALL SELECT 'dag_private.keys_in_cone');
+    UNION ALL SELECT 'dag_private.keys_in_cone' AS name);
 
 CREATE OR REPLACE FUNCTION dag_private.graph_objects() RETURNS text[]
 LANGUAGE sql IMMUTABLE RETURN dag_private.questions() || ARRAY(

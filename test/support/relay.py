@@ -246,10 +246,11 @@ class Relay:
         )
 
     def files(self, folder="items"):
+        # Unlike glob, walk bears a folder that a sweep removes meanwhile.
         return sorted(
-            str(path.relative_to(self.storage))
-            for path in self.storage.glob(f"{folder}/**/*")
-            if path.is_file()
+            os.path.relpath(os.path.join(parent, name), self.storage)
+            for parent, _, names in os.walk(self.storage / folder)
+            for name in names
         )
 
     def user(self, name, role="editor"):
