@@ -37,7 +37,8 @@ def other_cluster():
 )
 def test_dump_and_restore(db, other_cluster, tmp_path, form, elsewhere):
     everything.fill(db)
-    db.run(f"{CREATE_ROLE}; SELECT dag.grant_access('reader', 'viewer')")
+    db.run(f"{CREATE_ROLE}; GRANT EXECUTE ON FUNCTION dag.drop_graph TO reader")
+    db.call("grant_access", "reader", "viewer")
     tables = set(everything.relations(db, "dag_private", "r")) - NOT_DUMPED
     stored = everything.rows_of(db, tables)
     assert [name for name, rows in stored.items() if not rows] == [], "fill() must use every table"
