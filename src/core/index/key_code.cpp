@@ -41,7 +41,7 @@ void append(std::string& codes, std::string_view text) {
     } else if (text.size() < max_short_bytes) {
         codes.append(1, static_cast<char>(short_tag + text.size())).append(text);
     } else {
-        codes += long_tag;
+        codes.append(1, long_tag);
         append_integer(codes, static_cast<std::uint16_t>(text.size()));
         codes += text;
     }

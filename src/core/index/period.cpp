@@ -37,13 +37,13 @@ std::string make_cut(std::int64_t value, Side side) {
 std::string make_cut(std::string_view number, Side side) {
     std::string cut;
     if (number == "NaN") {
-        cut += not_a_number;
+        cut.append(1, not_a_number);
     } else if (number.ends_with("Infinity")) {
-        cut += number.starts_with('-') ? negative_infinity : infinity;
+        cut.append(1, number.starts_with('-') ? negative_infinity : infinity);
     } else if (const std::string magnitude = magnitude_of(number); magnitude.empty()) {
-        cut += zero;
+        cut.append(1, zero);
     } else if (number.starts_with('-')) {
-        cut += negative;
+        cut.append(1, negative);
         for (const char byte : magnitude) {
             cut += static_cast<char>(~byte);
         }
